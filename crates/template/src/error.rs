@@ -1,0 +1,99 @@
+//! Why a file or a template was refused. Messages name the cause and the remedy, and never quote
+//! a minutia, so that they are safe to log.
+
+use crate::{DPI_RANGE, Format, MAX_FILE_BYTES, MAX_MINUTIAE, MIN_MINUTIAE};
+
+/// Why a file or a template was refused.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// There is nothing to read.
+    #[error("the input is empty; give a fingerprint template or image")]
+    Empty,
+    /// The input is longer than [`MAX_FILE_BYTES`].
+    #[error("the input is larger than {} MiB; give one print at a time", MAX_FILE_BYTES >> 20)]
+    TooLarge,
+    /// The content is in no known format.
+    #[error("the input is no known fingerprint template or image: {0}")]
+    Unrecognised(&'static str),
+    /// The content is not what the caller said.
+    #[error("the input is {found}, not {named}; leave out the format, or name {found}")]
+    WrongFormat {
+        /// The format that the caller named.
+        named: Format,
+        /// The format of the content.
+        found: Format,
+    },
+    /// The content breaks the rules of its format.
+    #[error("cannot read this {format} template: {problem}")]
+    Malformed {
+        /// The format that the content was read as.
+        format: Format,
+        /// What is wrong, and what to do.
+        problem: String,
+    },
+    /// No format has this name.
+    #[error("there is no format called {0:?}; choose from {names}", names = Format::names())]
+    UnknownFormat(String),
+    /// The caller's resolution is outside [`DPI_RANGE`].
+    #[error(
+        "{0} dpi is no scanner's resolution; give a dpi from {low} to {high}",
+        low = DPI_RANGE.start(), high = DPI_RANGE.end()
+    )]
+    InvalidDpi(f64),
+    /// The caller chose a view that the record lacks.
+    #[error("there is no view {view}: the input has {views}, numbered from 0")]
+    NoSuchView {
+        /// The view that the caller chose.
+        view: usize,
+        /// How many there are.
+        views: usize,
+    },
+    /// There are no minutiae, or fewer than [`MIN_MINUTIAE`] for a comparison.
+    #[error(
+        "the print has {0} minutiae and a comparison needs at least {MIN_MINUTIAE}; \
+         scan the finger again"
+    )]
+    TooFewMinutiae(usize),
+    /// There are more than [`MAX_MINUTIAE`] minutiae.
+    #[error("the print has more than {MAX_MINUTIAE} minutiae; give one finger at a time")]
+    TooManyMinutiae,
+    /// A value is not finite, or out of range.
+    #[error("the template is invalid: {0}")]
+    Invalid(String),
+    /// The format cannot be written, or cannot hold this template.
+    #[error("cannot write {format}: {problem}")]
+    Unwritable {
+        /// The format asked for.
+        format: Format,
+        /// What is wrong, and what to do.
+        problem: String,
+    },
+}
+
+impl Error {
+    /// A stable name for the kind of error, for programs to act on.
+    pub fn code(&self) -> &'static str {
+        match self {
+            Self::Empty | Self::Unrecognised(_) => "unrecognised-format",
+            Self::TooLarge | Self::TooManyMinutiae => "too-large",
+            Self::WrongFormat { .. } => "wrong-format",
+            Self::Malformed { .. } => "malformed-template",
+            Self::UnknownFormat(_) | Self::InvalidDpi(_) => "invalid-option",
+            Self::NoSuchView { .. } => "no-such-view",
+            Self::TooFewMinutiae(_) => "too-few-minutiae",
+            Self::Invalid(_) => "invalid-template",
+            Self::Unwritable { .. } => "unwritable",
+        }
+    }
+
+    pub(crate) fn malformed(format: Format, problem: impl Into<String>) -> Self {
+        let problem = problem.into();
+        Self::Malformed { format, problem }
+    }
+
+    pub(crate) fn unwritable(format: Format, problem: impl Into<String>) -> Self {
+        let problem = problem.into();
+        Self::Unwritable { format, problem }
+    }
+}

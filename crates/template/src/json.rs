@@ -1,0 +1,49 @@
+//! Our own JSON: a [`Template`]'s fields beside a version number.
+
+use serde::{Deserialize, Serialize};
+
+use crate::scan::Scan;
+use crate::{Error, Format, Template};
+
+const VERSION: u32 = 1;
+
+#[derive(Deserialize)]
+struct Header {
+    version: Option<u32>,
+}
+
+#[derive(Serialize)]
+struct Document<'a> {
+    format: &'static str,
+    version: u32,
+    #[serde(flatten)]
+    template: &'a Template,
+}
+
+pub(crate) fn parse(text: &str) -> Result<Scan, Error> {
+    let malformed = |error: serde_json::Error| Error::malformed(Format::Json, error.to_string());
+    let header: Header = serde_json::from_str(text).map_err(malformed)?;
+    if header.version.is_some_and(|version| version != VERSION) {
+        return Err(Error::malformed(
+            Format::Json,
+            "its version is unknown; update veilprint",
+        ));
+    }
+    let template = serde_json::from_str(text).map_err(malformed)?;
+    Ok(Scan {
+        template,
+        ..Scan::default()
+    })
+}
+
+pub(crate) fn write(template: &Template) -> Result<Vec<u8>, Error> {
+    let document = Document {
+        format: "veilprint",
+        version: VERSION,
+        template,
+    };
+    let mut bytes = serde_json::to_vec(&document)
+        .map_err(|error| Error::unwritable(Format::Json, error.to_string()))?;
+    bytes.push(b'\n');
+    Ok(bytes)
+}
