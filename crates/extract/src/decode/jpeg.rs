@@ -1,0 +1,47 @@
+//! JPEG. The decoder is built without its SIMD kernels, so that every target gives the same pixels.
+
+use image::metadata::Orientation;
+use veilprint_template::Format;
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::bytestream::ZCursor;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+use super::{Decoded, INCHES_PER_CENTIMETRE, checked_size, samples, undecodable};
+use crate::Error;
+
+pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
+    let failed = undecodable(Format::Jpeg);
+    // Strict, because the lenient mode fills what is missing from a cut-off file with grey.
+    let options = DecoderOptions::new_safe()
+        .set_strict_mode(true)
+        .set_max_width(usize::MAX)
+        .set_max_height(usize::MAX);
+    let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
+    decoder.decode_headers().map_err(&failed)?;
+    let info = decoder.info().unwrap_or_default();
+    let size = checked_size(info.width.into(), info.height.into())?;
+
+    let output = match decoder.input_colorspace() {
+        Some(ColorSpace::Luma | ColorSpace::YCbCr) => ColorSpace::Luma,
+        _ => ColorSpace::RGB,
+    };
+    decoder.set_options(options.jpeg_set_out_colorspace(output));
+    let buffer = decoder.decode().map_err(&failed)?;
+    let image = samples::from_bytes(&buffer, size, output.num_components());
+    let exif = decoder.exif().map_or(&[][..], |exif| exif);
+    let dpi = jfif_dpi(bytes);
+    Ok(Decoded { image, dpi }.upright(Orientation::from_exif_chunk(exif)))
+}
+
+/// The density in a JFIF header, which has a fixed place. The decoder does not report it.
+fn jfif_dpi(bytes: &[u8]) -> Option<[f64; 2]> {
+    let header = bytes.get(6..)?.strip_prefix(b"JFIF\0")?;
+    let &[_, _, unit, x0, x1, y0, y1] = header.first_chunk()?;
+    let inches = match unit {
+        1 => 1.0,
+        2 => INCHES_PER_CENTIMETRE,
+        _ => return None,
+    };
+    Some([[x0, x1], [y0, y1]].map(|dots| f64::from(u16::from_be_bytes(dots)) / inches))
+}

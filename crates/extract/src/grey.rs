@@ -1,0 +1,85 @@
+//! An 8-bit grey image, and the changes of geometry that bring it upright and to 500 dpi.
+
+/// The resolution at which prints are analysed.
+pub const STANDARD_DPI: f64 = 500.0;
+
+/// Rows of pixels from the top, 0 for black.
+pub struct Grey {
+    pub width: usize,
+    pub height: usize,
+    pub pixels: Vec<u8>,
+}
+
+impl Grey {
+    pub fn from_fn(width: usize, height: usize, pixel: impl Fn(usize, usize) -> u8) -> Self {
+        let mut pixels = Vec::with_capacity(width * height);
+        for y in 0..height {
+            pixels.extend((0..width).map(|x| pixel(x, y)));
+        }
+        Self {
+            width,
+            height,
+            pixels,
+        }
+    }
+
+    pub fn at(&self, x: usize, y: usize) -> u8 {
+        self.pixels[y * self.width + x]
+    }
+
+    pub fn transposed(&self) -> Self {
+        Self::from_fn(self.height, self.width, |x, y| self.at(y, x))
+    }
+
+    pub fn mirrored(&self, across: bool, down: bool) -> Self {
+        Self::from_fn(self.width, self.height, |x, y| {
+            let x = if across { self.width - 1 - x } else { x };
+            let y = if down { self.height - 1 - y } else { y };
+            self.at(x, y)
+        })
+    }
+
+    /// The width and height that [`scaled`](Self::scaled) gives.
+    pub fn scaled_size(&self, [across, down]: [f64; 2]) -> [usize; 2] {
+        [self.width as f64 * across, self.height as f64 * down].map(|side| side.round() as usize)
+    }
+
+    /// Resamples each axis by its own factor.
+    pub fn scaled(self, scale: [f64; 2]) -> Self {
+        if scale == [1.0; 2] {
+            return self;
+        }
+        let [width, height] = self.scaled_size(scale);
+        let columns = self.scale_rows(width, scale[0]).transposed();
+        columns.scale_rows(height, scale[1]).transposed()
+    }
+
+    fn scale_rows(&self, width: usize, scale: f64) -> Self {
+        // When shrinking, the kernel widens to average away what the new grid cannot hold.
+        let stretch = scale.recip().max(1.0);
+        let taps: Vec<(usize, Vec<f64>)> = (0..width)
+            .map(|x| {
+                let centre = (x as f64 + 0.5) / scale - 0.5;
+                let first = (centre - 2.0 * stretch).ceil().max(0.0) as usize;
+                let last = ((centre + 2.0 * stretch) as usize).min(self.width - 1);
+                let weight = |source| catmull_rom((source as f64 - centre) / stretch);
+                let total: f64 = (first..=last).map(weight).sum();
+                (first, (first..=last).map(|x| weight(x) / total).collect())
+            })
+            .collect();
+        Self::from_fn(width, self.height, |x, y| {
+            let (first, weights) = &taps[x];
+            let sources = &self.pixels[y * self.width + first..];
+            let terms = weights.iter().zip(sources).map(|(w, &p)| w * f64::from(p));
+            (terms.sum::<f64>() + 0.5) as u8
+        })
+    }
+}
+
+fn catmull_rom(offset: f64) -> f64 {
+    match offset.abs() {
+        t @ ..1.0 => (1.5 * t - 2.5) * t * t + 1.0,
+        t @ ..2.0 => ((2.5 - 0.5 * t) * t - 4.0) * t + 2.0,
+        _ => 0.0,
+    }
+}
