@@ -1,0 +1,12 @@
+//! Recording what protocol code does, as a graph of gates.
+
+mod bit;
+mod circuit;
+pub(crate) mod graph;
+mod lanes;
+mod product;
+
+pub use bit::Bit;
+pub use circuit::{Circuit, coins, fence, goal, retry, with_goal};
+pub use lanes::Lanes;
+pub use product::{Factor, MatrixProduct};
