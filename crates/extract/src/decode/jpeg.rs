@@ -1,13 +1,13 @@
 //! JPEG. The decoder is built without its SIMD kernels, so that every target gives the same pixels.
 
-use image::metadata::Orientation;
+use tiff::tags::Tag;
 use veilprint_template::Format;
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{Decoded, INCHES_PER_CENTIMETRE, checked_size, samples, undecodable};
+use super::{Decoded, INCHES_PER_CENTIMETRE, checked_size, directory, samples, undecodable};
 use crate::Error;
 
 pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
@@ -31,7 +31,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
     let image = samples::from_bytes(&buffer, size, output.num_components());
     let exif = decoder.exif().map_or(&[][..], |exif| exif);
     let dpi = jfif_dpi(bytes);
-    Ok(Decoded { image, dpi }.upright(Orientation::from_exif_chunk(exif)))
+    Ok(Decoded { image, dpi }.upright(directory::short(exif, Tag::Orientation)))
 }
 
 /// The density in a JFIF header, which has a fixed place. The decoder does not report it.

@@ -3,6 +3,7 @@
 //! Every decoder checks the declared size against the limits before it takes memory for pixels.
 
 mod bitmap;
+mod directory;
 mod jpeg;
 mod png;
 mod samples;
@@ -11,7 +12,6 @@ mod wsq;
 
 use std::fmt::Display;
 
-use image::metadata::Orientation;
 use veilprint_template::{DPI_RANGE, Format, MAX_FILE_BYTES};
 
 use crate::grey::{Grey, STANDARD_DPI};
@@ -40,16 +40,16 @@ impl Decoded {
     }
 
     /// Applies an Exif orientation, so that coordinates refer to the image as viewers show it.
-    fn upright(self, orientation: Option<Orientation>) -> Self {
+    fn upright(self, orientation: Option<u16>) -> Self {
         let (transpose, across, down) = match orientation {
-            None | Some(Orientation::NoTransforms) => return self,
-            Some(Orientation::FlipHorizontal) => (false, true, false),
-            Some(Orientation::Rotate180) => (false, true, true),
-            Some(Orientation::FlipVertical) => (false, false, true),
-            Some(Orientation::Rotate90FlipH) => (true, false, false),
-            Some(Orientation::Rotate90) => (true, true, false),
-            Some(Orientation::Rotate270FlipH) => (true, true, true),
-            Some(Orientation::Rotate270) => (true, false, true),
+            Some(2) => (false, true, false),
+            Some(3) => (false, true, true),
+            Some(4) => (false, false, true),
+            Some(5) => (true, false, false),
+            Some(6) => (true, true, false),
+            Some(7) => (true, true, true),
+            Some(8) => (true, false, true),
+            _ => return self,
         };
         let (image, dpi) = if transpose {
             (self.image.transposed(), self.dpi.map(|[x, y]| [y, x]))

@@ -2,14 +2,13 @@
 
 use std::io::Cursor;
 
-use image::metadata::Orientation;
 use tiff::ColorType;
 use tiff::decoder::ifd::Value;
 use tiff::decoder::{BufferLayoutPreference, Decoder, DecodingResult};
 use tiff::tags::{PhotometricInterpretation, SampleFormat, Tag};
 use veilprint_template::Format;
 
-use super::{Decoded, INCHES_PER_CENTIMETRE, checked_size, samples, undecodable};
+use super::{Decoded, INCHES_PER_CENTIMETRE, checked_size, directory, samples, undecodable};
 use crate::Error;
 use crate::grey::Grey;
 
@@ -23,9 +22,9 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
     } else {
         pixels(&mut page)?
     };
-    let orientation = short(&mut page, Tag::Orientation).and_then(|code| code.try_into().ok());
+    let orientation = short(&mut page, Tag::Orientation);
     let dpi = dpi(&mut page);
-    Ok(Decoded { image, dpi }.upright(orientation.and_then(Orientation::from_exif)))
+    Ok(Decoded { image, dpi }.upright(orientation))
 }
 
 fn failed(problem: impl std::fmt::Display) -> Error {
@@ -103,33 +102,16 @@ fn unpack(bytes: &[u8], [width, height]: [usize; 2], bits: usize) -> Grey {
 fn palette_pixels(bytes: &[u8], page: &mut Page) -> Result<Grey, Error> {
     let map = page.get_tag_u16_vec(Tag::ColorMap).map_err(failed)?;
     let colours = map.len() / 3;
-    let relabelled = relabel_as_grey(bytes, page).filter(|_| (2..=256).contains(&colours));
-    let mut image = pixels(&mut open(
-        &relabelled.ok_or_else(|| failed("its palette is damaged"))?,
-    )?)?;
+    let grey = PhotometricInterpretation::BlackIsZero.to_u16();
+    let relabelled = directory::with_short(bytes, Tag::PhotometricInterpretation, grey)
+        .filter(|_| (2..=256).contains(&colours))
+        .ok_or_else(|| failed("its palette is damaged"))?;
+    let mut image = pixels(&mut open(&relabelled)?)?;
     for pixel in &mut image.pixels {
         let index = usize::from(*pixel) * (colours - 1) / 255;
         *pixel = samples::luma([0, 1, 2].map(|plane| (map[plane * colours + index] >> 8) as u8));
     }
     Ok(image)
-}
-
-fn relabel_as_grey(bytes: &[u8], page: &mut Page) -> Option<Vec<u8>> {
-    let encode = match bytes.first()? {
-        b'I' => u16::to_le_bytes,
-        _ => u16::to_be_bytes,
-    };
-    let big_tiff = bytes.get(2..4)? == encode(43);
-    let (count_bytes, entry_bytes, value_offset) = if big_tiff { (8, 20, 12) } else { (2, 12, 8) };
-    let directory = usize::try_from(page.ifd_pointer()?.0).ok()?;
-    let mut copy = bytes.to_vec();
-    let entries = copy.get_mut(directory..)?.get_mut(count_bytes..)?;
-    let entry = entries
-        .chunks_exact_mut(entry_bytes)
-        .find(|entry| entry.starts_with(&encode(Tag::PhotometricInterpretation.to_u16())))?;
-    let grey = encode(PhotometricInterpretation::BlackIsZero.to_u16());
-    entry[value_offset..][..2].copy_from_slice(&grey);
-    Some(copy)
 }
 
 fn dpi(page: &mut Page) -> Option<[f64; 2]> {
