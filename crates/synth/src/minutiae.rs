@@ -109,7 +109,7 @@ impl Finger {
     /// The crests of the ridges that curl around each core, found by walking out across them.
     fn curvature_points(&self, touch: &Touch, random: &mut Random) -> Vec<CurvaturePoint> {
         const COUNT: usize = 16;
-        const SPACING: f64 = 9.0;
+        const STRIDE: f64 = 6.5;
         /// The length of ridge over which a turn is measured.
         const ARC: f64 = 48.0;
 
@@ -117,11 +117,12 @@ impl Finger {
         let mut points = Vec::new();
         for (&core, mut heading) in cores.iter().zip([FRAC_PI_2, -FRAC_PI_2]) {
             let mut at = core;
-            for _ in 0..COUNT / cores.len() {
-                at = step(at, heading, SPACING);
+            for sideways in [-3.5, 3.5].into_iter().cycle().take(COUNT / cores.len()) {
+                at = step(at, heading, STRIDE);
                 heading = self.flow.across(at, heading);
                 let turn = (ARC / distance(at, core) * random.between(0.9, 1.1)).min(PI);
-                if let Some([x, y]) = touch.shows(at.map(|value| value + random.bell(1.2))) {
+                let crest = step(at, heading + FRAC_PI_2, sideways);
+                if let Some([x, y]) = touch.shows(crest.map(|value| value + random.bell(1.2))) {
                     points.push(CurvaturePoint {
                         x,
                         y,
