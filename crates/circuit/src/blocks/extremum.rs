@@ -24,6 +24,12 @@ pub fn argmax(values: &Word, width: usize) -> (Word, Word) {
     max_by_key(&(values.clone(), row), width, |(value, _)| value.clone())
 }
 
+/// For each of `width` columns, the smallest value and the number of its row.
+pub fn argmin(values: &Word, width: usize) -> (Word, Word) {
+    let row = Word::indices(values.rows(width)).repeat_each(width);
+    min_by_key(&(values.clone(), row), width, |(value, _)| value.clone())
+}
+
 fn tournament<T: Lanes>(rows: &T, width: usize, stays: impl Fn(&T, &T) -> Bit) -> T {
     let mut field = rows.clone();
     while field.rows(width) > 1 {

@@ -33,6 +33,14 @@ impl Word {
         Sum::new().plus_square(self).total()
     }
 
+    /// The value over `2^places`, rounded to the nearest integer. Halves round up.
+    pub fn shift_round(&self, places: usize) -> Word {
+        match places {
+            0 => self.clone(),
+            _ => ((self >> (places - 1)) + 1) >> 1,
+        }
+    }
+
     /// The absolute value.
     pub fn abs(&self) -> Word {
         let sign = self.is_negative();

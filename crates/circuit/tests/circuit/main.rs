@@ -1,7 +1,11 @@
 //! Tests of the circuit layer, on the clear engine.
 
+mod arithmetic;
 mod channel;
+mod harness;
 mod programs;
+mod rows;
+mod trigonometry;
 
 use veilprint_circuit::{Goal, Target, program::Modulus};
 
