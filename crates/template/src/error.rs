@@ -1,7 +1,6 @@
-//! Why a file or a template was refused. Messages name the cause and the remedy, and never quote
-//! a minutia, so that they are safe to log.
+//! Why a file or a template was refused. Messages name the cause and the remedy.
 
-use crate::{DPI_RANGE, Format, MAX_FILE_BYTES, MAX_MINUTIAE, MIN_MINUTIAE};
+use crate::{DPI_RANGE, Format, MAX_FILE_BYTES, MAX_MINUTIAE, MAX_VIEWS, MIN_MINUTIAE};
 
 /// Why a file or a template was refused.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -32,6 +31,9 @@ pub enum Error {
         /// What is wrong, and what to do.
         problem: String,
     },
+    /// The named wrapper around the print (JSON, XML or base64) is itself faulty.
+    #[error("the {0} is damaged ({1}); copy it again, whole")]
+    BrokenWrapper(&'static str, String),
     /// No format has this name.
     #[error("there is no format called {0:?}; choose from {names}", names = Format::names())]
     UnknownFormat(String),
@@ -58,6 +60,9 @@ pub enum Error {
     /// There are more than [`MAX_MINUTIAE`] minutiae.
     #[error("the print has more than {MAX_MINUTIAE} minutiae; give one finger at a time")]
     TooManyMinutiae,
+    /// There are more than [`MAX_VIEWS`] views.
+    #[error("the input has more than {MAX_VIEWS} views; split it")]
+    TooManyViews,
     /// A value is not finite, or out of range.
     #[error("the template is invalid: {0}")]
     Invalid(String),
@@ -76,9 +81,9 @@ impl Error {
     pub fn code(&self) -> &'static str {
         match self {
             Self::Empty | Self::Unrecognised(_) => "unrecognised-format",
-            Self::TooLarge | Self::TooManyMinutiae => "too-large",
+            Self::TooLarge | Self::TooManyMinutiae | Self::TooManyViews => "too-large",
             Self::WrongFormat { .. } => "wrong-format",
-            Self::Malformed { .. } => "malformed-template",
+            Self::Malformed { .. } | Self::BrokenWrapper(..) => "malformed-template",
             Self::UnknownFormat(_) | Self::InvalidDpi(_) => "invalid-option",
             Self::NoSuchView { .. } => "no-such-view",
             Self::TooFewMinutiae(_) => "too-few-minutiae",
@@ -90,6 +95,11 @@ impl Error {
     pub(crate) fn malformed(format: Format, problem: impl Into<String>) -> Self {
         let problem = problem.into();
         Self::Malformed { format, problem }
+    }
+
+    /// For a file that a program wrote, and that its user cannot mend.
+    pub(crate) fn damaged(format: Format, cause: &str) -> Self {
+        Self::malformed(format, format!("{cause}; export it again, and copy it unchanged"))
     }
 
     pub(crate) fn unwritable(format: Format, problem: impl Into<String>) -> Self {

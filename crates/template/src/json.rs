@@ -6,6 +6,8 @@ use crate::scan::Scan;
 use crate::{Error, Format, Template};
 
 const VERSION: u32 = 1;
+/// Room for the largest template, generously indented.
+const MAX_BYTES: usize = 4 << 20;
 
 #[derive(Deserialize)]
 struct Header {
@@ -21,27 +23,22 @@ struct Document<'a> {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Scan, Error> {
-    let malformed = |error: serde_json::Error| Error::malformed(Format::Json, error.to_string());
+    if text.len() > MAX_BYTES {
+        return Err(Error::TooManyMinutiae);
+    }
+    let malformed = |error: serde_json::Error| {
+        Error::malformed(Format::Json, format!("{error}; correct it or write the file again"))
+    };
     let header: Header = serde_json::from_str(text).map_err(malformed)?;
     if header.version.is_some_and(|version| version != VERSION) {
-        return Err(Error::malformed(
-            Format::Json,
-            "its version is unknown; update veilprint",
-        ));
+        return Err(Error::malformed(Format::Json, "its version is unknown; update veilprint"));
     }
     let template = serde_json::from_str(text).map_err(malformed)?;
-    Ok(Scan {
-        template,
-        ..Scan::default()
-    })
+    Ok(Scan { template, ..Scan::default() })
 }
 
 pub(crate) fn write(template: &Template) -> Result<Vec<u8>, Error> {
-    let document = Document {
-        format: "veilprint",
-        version: VERSION,
-        template,
-    };
+    let document = Document { format: "veilprint", version: VERSION, template };
     let mut bytes = serde_json::to_vec(&document)
         .map_err(|error| Error::unwritable(Format::Json, error.to_string()))?;
     bytes.push(b'\n');

@@ -16,20 +16,31 @@
 //! # Ok::<(), veilprint_template::Error>(())
 //! ```
 
+mod ansi_nist;
+mod card;
+mod encoding;
+mod envelope;
 mod error;
 mod fmr;
 mod format;
 mod json;
 mod limits;
+mod min;
 mod read;
+mod recognise;
 mod scan;
+mod sourceafis;
+mod table;
 mod template;
+mod text;
 mod write;
 mod xyt;
 
 pub use error::Error;
 pub use format::Format;
-pub use limits::{DPI_RANGE, MAX_COORDINATE, MAX_FILE_BYTES, MAX_MINUTIAE, MIN_MINUTIAE};
+pub use limits::{
+    DPI_RANGE, MAX_COORDINATE, MAX_FILE_BYTES, MAX_MINUTIAE, MAX_VIEWS, MIN_MINUTIAE,
+};
 pub use read::{Content, ReadOptions, Reading, View, read};
 pub use template::{CurvaturePoint, Minutia, MinutiaType, Size, Template};
 pub use write::write;

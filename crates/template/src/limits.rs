@@ -13,7 +13,7 @@ pub const MIN_MINUTIAE: usize = 6;
 /// How far from the origin a point may lie on either axis, in pixels at 500 dpi.
 pub const MAX_COORDINATE: f64 = 16383.0;
 /// The most views in one input.
-pub(crate) const MAX_VIEWS: usize = 512;
+pub const MAX_VIEWS: usize = 512;
 /// The resolutions that a scan may have.
 pub const DPI_RANGE: RangeInclusive<f64> = 100.0..=4000.0;
 
@@ -57,6 +57,14 @@ impl Template {
         }
         Ok(())
     }
+}
+
+/// Collects a file's list of minutiae or of their fields, and stops as soon as it is too long.
+pub(crate) fn collect_bounded<T>(
+    items: impl Iterator<Item = Result<T, Error>>,
+) -> Result<Vec<T>, Error> {
+    let items: Vec<T> = items.take(MAX_MINUTIAE + 1).collect::<Result<_, _>>()?;
+    if items.len() > MAX_MINUTIAE { Err(Error::TooManyMinutiae) } else { Ok(items) }
 }
 
 /// A list of the template and a place in it, to say where a bad value is.

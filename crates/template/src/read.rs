@@ -1,11 +1,12 @@
-//! Recognises what a file holds, and hands it to the parser of its format.
+//! The way in: a file and options go in, and one view at 500 dpi comes out.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::recognise::{Found, recognise};
 use crate::scan::Scan;
-use crate::{DPI_RANGE, Error, Format, MAX_FILE_BYTES, Template, fmr, json, xyt};
+use crate::{DPI_RANGE, Error, Format, MAX_FILE_BYTES, Template};
 
 /// What the caller knows that the file may not say.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
@@ -73,45 +74,18 @@ pub fn read(bytes: &[u8], options: &ReadOptions) -> Result<Content, Error> {
     if bytes.len() > MAX_FILE_BYTES {
         return Err(Error::TooLarge);
     }
-    if bytes.is_empty() {
-        return Err(Error::Empty);
+    match recognise(bytes, options.format)? {
+        Found::Image(image) => Ok(Content::Image(image)),
+        Found::Views(format, scans) => choose_view(format, scans, options).map(Content::Template),
     }
-    if Format::of_image(bytes).is_some() {
-        return Ok(Content::Image(bytes.to_vec()));
-    }
-    let (format, scans) = if bytes.starts_with(b"FMR\0") {
-        fmr::parse(bytes)?
-    } else {
-        let text = str::from_utf8(bytes).map_err(|_| Error::Unrecognised("check the file"))?;
-        if text.trim_start().starts_with('{') {
-            (Format::Json, vec![json::parse(text)?])
-        } else {
-            let format = options.format.unwrap_or(Format::Xyt);
-            (format, vec![xyt::parse(text, format)?])
-        }
-    };
-    choose_view(format, scans, options).map(Content::Template)
 }
 
 fn choose_view(format: Format, scans: Vec<Scan>, options: &ReadOptions) -> Result<Reading, Error> {
-    let views: Vec<_> = scans
-        .iter()
-        .enumerate()
-        .map(|(index, scan)| scan.describe(index))
-        .collect();
+    let views: Vec<_> =
+        scans.iter().enumerate().map(|(index, scan)| scan.describe(index)).collect();
     let first_with_minutiae = views.iter().position(|view| view.minutiae > 0);
-    let view = options
-        .view
-        .or(first_with_minutiae)
-        .ok_or(Error::TooFewMinutiae(0))?;
-    let scan = scans.into_iter().nth(view).ok_or(Error::NoSuchView {
-        view,
-        views: views.len(),
-    })?;
+    let view = options.view.or(first_with_minutiae).ok_or(Error::TooFewMinutiae(0))?;
+    let scan = scans.into_iter().nth(view).ok_or(Error::NoSuchView { view, views: views.len() })?;
     let template = scan.into_template(format, options.dpi)?;
-    Ok(Reading {
-        format,
-        template,
-        views,
-    })
+    Ok(Reading { format, template, views })
 }

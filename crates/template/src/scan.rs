@@ -4,6 +4,7 @@ use crate::{DPI_RANGE, Error, Format, Minutia, MinutiaType, Size, Template, View
 
 /// The resolution of every [`Template`].
 const STANDARD_DPI: f64 = 500.0;
+pub(crate) const MICROMETRES_PER_INCH: f64 = 25_400.0;
 
 /// What a file's coordinates count.
 #[derive(Clone, Copy, Default)]
@@ -13,6 +14,10 @@ pub(crate) enum Unit {
     Pixel,
     /// Pixels, so many to the centimetre across and down.
     PerCentimetre(u16, u16),
+    /// Pixels, so many to the inch across and down.
+    PerInch(u16, u16),
+    /// A length on the finger, whatever the scan's resolution was.
+    Micrometres(f64),
 }
 
 /// One view of a record.
@@ -32,14 +37,8 @@ impl Scan {
         if minutiae.iter().all(|m| m.quality.unwrap_or(0) == 0) {
             minutiae.iter_mut().for_each(|m| m.quality = None);
         }
-        let template = Template {
-            minutiae,
-            ..Template::default()
-        };
-        Self {
-            template,
-            ..Self::default()
-        }
+        let template = Template { minutiae, ..Template::default() };
+        Self { template, ..Self::default() }
     }
 
     /// Records the size, unless the file gives it as zero.
@@ -59,12 +58,24 @@ impl Scan {
 
     /// Scales to 500 dpi. The caller's `dpi` overrules the file's.
     pub fn into_template(self, format: Format, dpi: Option<f64>) -> Result<Template, Error> {
-        let (dpi_x, dpi_y) = match (self.unit, dpi) {
-            (_, Some(dpi)) => (dpi, dpi),
-            (Unit::Pixel, None) => (STANDARD_DPI, STANDARD_DPI),
-            (Unit::PerCentimetre(x, y), None) => (stated_dpi(format, x)?, stated_dpi(format, y)?),
+        let stated = |dpi: f64| match dpi {
+            0.0 => Ok(STANDARD_DPI),
+            _ if DPI_RANGE.contains(&dpi) => Ok(dpi),
+            _ => Err(Error::malformed(
+                format,
+                format!(
+                    "it states {dpi:.0} dpi, which is no scanner's resolution; give the true dpi"
+                ),
+            )),
         };
-        let (across, down) = (STANDARD_DPI / dpi_x, STANDARD_DPI / dpi_y);
+        let [across, down] = match (self.unit, dpi) {
+            (Unit::Micrometres(length), _) => [MICROMETRES_PER_INCH / length; 2],
+            (_, Some(dpi)) => [dpi; 2],
+            (Unit::Pixel, None) => [STANDARD_DPI; 2],
+            (Unit::PerInch(x, y), None) => [stated(x.into())?, stated(y.into())?],
+            (Unit::PerCentimetre(x, y), None) => [stated(to_dpi(x))?, stated(to_dpi(y))?],
+        }
+        .map(|dpi| STANDARD_DPI / dpi);
         let scale = |x: &mut f64, y: &mut f64| (*x, *y) = (*x * across, *y * down);
 
         let mut template = self.template;
@@ -88,27 +99,31 @@ impl Scan {
 }
 
 /// The resolution that a header's whole number of pixels per centimetre stands for.
-fn stated_dpi(format: Format, per_centimetre: u16) -> Result<f64, Error> {
+pub(crate) fn to_dpi(per_centimetre: u16) -> f64 {
     const CENTIMETRES_PER_INCH: f64 = 2.54;
-    // 0 is "not given". No scanner has 500 pixels to the centimetre: that is dpi, misplaced.
-    if matches!(per_centimetre, 0 | 500) {
-        return Ok(STANDARD_DPI);
-    }
-    let dpi = f64::from(per_centimetre) * CENTIMETRES_PER_INCH;
-    if !DPI_RANGE.contains(&dpi) {
-        let problem = format!(
-            "it states {per_centimetre} pixels per centimetre, which is no scanner's resolution; \
-             give the true one as the dpi option"
-        );
-        return Err(Error::malformed(format, problem));
+    // No scanner has 500 pixels to the centimetre: that is dpi, written in the wrong unit.
+    if per_centimetre == 500 {
+        return STANDARD_DPI;
     }
     // 196 and 197 are both 500 dpi, rounded.
+    let dpi = f64::from(per_centimetre) * CENTIMETRES_PER_INCH;
     let usual = (dpi / 250.0).round() * 250.0;
-    Ok(if (dpi - usual).abs() < CENTIMETRES_PER_INCH {
-        usual
-    } else {
-        dpi
-    })
+    if (dpi - usual).abs() < CENTIMETRES_PER_INCH { usual } else { dpi }
+}
+
+/// Converts between our convention and NIST's, in which y runs up from the bottom of the scan and
+/// angles point the other way. Doing it twice changes nothing.
+///
+/// Where the height is unknown, the minutiae are flipped within the span that they cover.
+pub(crate) fn flip(minutiae: &mut [Minutia], height: Option<f64>) {
+    let height = height.unwrap_or_else(|| {
+        let ys = || minutiae.iter().map(|minutia| minutia.y);
+        ys().fold(f64::INFINITY, f64::min) + ys().fold(f64::NEG_INFINITY, f64::max)
+    });
+    for minutia in minutiae {
+        minutia.y = height - minutia.y;
+        minutia.angle += 180.0;
+    }
 }
 
 /// The same direction in `0..360`.

@@ -5,7 +5,7 @@
 
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// The features of one impression of a finger.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -41,11 +41,21 @@ pub struct Minutia {
     /// The direction, in degrees: the vector `(cos angle, -sin angle)`.
     pub angle: f64,
     /// How sure the extractor was, up to 100.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "rounded", skip_serializing_if = "Option::is_none")]
     pub quality: Option<u8>,
     /// Whether the ridge ends or forks.
     #[serde(default, rename = "type", skip_serializing_if = "Option::is_none")]
     pub kind: Option<MinutiaType>,
+}
+
+/// Takes a quality that a script has turned into a float.
+fn rounded<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u8>, D::Error> {
+    match Option::<f64>::deserialize(deserializer)? {
+        Some(quality) if !(0.0..=100.0).contains(&quality) => {
+            Err(serde::de::Error::custom("a quality must be from 0 to 100"))
+        }
+        quality => Ok(quality.map(|quality| quality.round() as u8)),
+    }
 }
 
 /// What a ridge does at a minutia.

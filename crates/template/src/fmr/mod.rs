@@ -7,11 +7,26 @@ mod write;
 pub(crate) use parse::parse;
 pub(crate) use write::write;
 
+use crate::Minutia;
+use crate::scan::minutia_type;
+
 pub(crate) const MAGIC: &[u8] = b"FMR\0";
 
 /// Degrees in a step of angle.
-const ISO_STEP: f64 = 360.0 / 256.0;
-const ANSI_STEP: f64 = 2.0;
+pub(crate) const ISO_STEP: f64 = 360.0 / 256.0;
+pub(crate) const ANSI_STEP: f64 = 2.0;
 
 /// The bits of a coordinate; the two above them hold the type or are reserved.
-pub(crate) const COORDINATE_MASK: u16 = 0x3fff;
+const COORDINATE_MASK: u16 = 0x3fff;
+
+/// A minutia of five bytes, or of six with its quality.
+pub(crate) fn decode_minutia(field: &[u8], step: f64) -> Minutia {
+    let coordinate = |high, low| f64::from(u16::from_be_bytes([high, low]) & COORDINATE_MASK);
+    Minutia {
+        x: coordinate(field[0], field[1]),
+        y: coordinate(field[2], field[3]),
+        angle: f64::from(field[4]) * step,
+        quality: field.get(5).copied().filter(|&quality| quality <= 100),
+        kind: minutia_type(field[0] >> 6),
+    }
+}

@@ -1,30 +1,41 @@
 //! Tells the record layouts apart and reads their views.
 
-use super::{ANSI_STEP, COORDINATE_MASK, ISO_STEP};
+use super::{ANSI_STEP, ISO_STEP, decode_minutia};
 use crate::limits::MAX_VIEWS;
-use crate::scan::{Scan, Unit, minutia_type};
-use crate::{Error, Format, Minutia};
+use crate::scan::{Scan, Unit};
+use crate::{Error, Format};
 
 /// How far a record may run past its declared length. The standards' own examples miscount.
 const LENGTH_SLACK: usize = 4;
 
 pub(crate) fn parse(bytes: &[u8]) -> Result<(Format, Vec<Scan>), Error> {
     let format = recognise(bytes)?;
-    let mut record = Record {
-        bytes,
-        at: 8,
-        format,
-    };
-    let scans = match format {
+    let mut record = Record { bytes, at: 8, format };
+    let mut scans = match format {
         Format::Iso2011 => record.iso_2011(),
         Format::Ansi2009 => record.ansi_2009(),
         _ => record.first_edition(),
-    };
-    Ok((format, scans?))
+    }?;
+    let step = angle_step(format, &scans);
+    for minutia in scans.iter_mut().flat_map(|scan| &mut scan.template.minutiae) {
+        minutia.angle *= step;
+    }
+    Ok((format, scans))
+}
+
+/// ANSI angles stop at 179, or 180 when rounded up. One beyond that is a slip, but a record with
+/// more, like the example in the 2004 standard, is in ISO's steps.
+fn angle_step(format: Format, scans: &[Scan]) -> f64 {
+    let minutiae = scans.iter().flat_map(|scan| &scan.template.minutiae);
+    let beyond_ansi = minutiae.filter(|minutia| minutia.angle > 180.0).count();
+    match format {
+        Format::Ansi2004 | Format::Ansi2009 if beyond_ansi <= 1 => ANSI_STEP,
+        _ => ISO_STEP,
+    }
 }
 
 /// ISO and ANSI use the same version numbers, so only the length fields tell them apart.
-pub(crate) fn recognise(bytes: &[u8]) -> Result<Format, Error> {
+fn recognise(bytes: &[u8]) -> Result<Format, Error> {
     let word = |at| number(bytes, at, 2).unwrap_or(0);
     match bytes.get(4..7) {
         Some(b" 20" | b"020") => Ok(match (word(8), word(10)) {
@@ -58,11 +69,7 @@ fn representations_add_up(bytes: &[u8]) -> Option<bool> {
 /// The big-endian number of `width` bytes at an offset.
 fn number(bytes: &[u8], at: usize, width: usize) -> Option<usize> {
     let field = bytes.get(at..)?.get(..width)?;
-    Some(
-        field
-            .iter()
-            .fold(0, |sum, &byte| sum << 8 | usize::from(byte)),
-    )
+    Some(field.iter().fold(0, |sum, &byte| sum << 8 | usize::from(byte)))
 }
 
 /// A record, and how far it has been read.
@@ -94,12 +101,7 @@ impl<'a> Record<'a> {
             let [finger, _impression, quality] = self.array()?;
             let scan = self.minutiae(6)?.sized(width.into(), height.into());
             let unit = Unit::PerCentimetre(across, down);
-            Ok(Scan {
-                unit,
-                finger,
-                quality: Some(quality),
-                ..scan
-            })
+            Ok(Scan { unit, finger, quality: Some(quality), ..scan })
         };
         (0..views).map(view).collect()
     }
@@ -123,12 +125,7 @@ impl<'a> Record<'a> {
             let (across, down) = self.pair()?;
             let scan = self.minutiae(6)?.sized(width.into(), height.into());
             let unit = Unit::PerCentimetre(across, down);
-            Ok(Scan {
-                unit,
-                finger,
-                quality: Some(quality),
-                ..scan
-            })
+            Ok(Scan { unit, finger, quality: Some(quality), ..scan })
         };
         (0..views).map(view).collect()
     }
@@ -137,10 +134,7 @@ impl<'a> Record<'a> {
         self.declared_length(4)?;
         let views = self.number(2)?;
         if views > MAX_VIEWS {
-            return Err(Error::malformed(
-                self.format,
-                format!("it has over {MAX_VIEWS} views; split it"),
-            ));
+            return Err(Error::TooManyViews);
         }
         let certified = self.number(1)? != 0;
         (0..views).map(|_| self.representation(certified)).collect()
@@ -163,39 +157,19 @@ impl<'a> Record<'a> {
         if !matches!(minutia_bytes, 5 | 6) {
             return Err(self.damaged(&format!("a minutia has 5 or 6 bytes, not {minutia_bytes}")));
         }
-        let scan = self
-            .minutiae(minutia_bytes)?
-            .sized(width.into(), height.into());
+        let scan = self.minutiae(minutia_bytes)?.sized(width.into(), height.into());
         self.at = end;
-        Ok(Scan {
-            unit: Unit::PerCentimetre(across, down),
-            finger,
-            quality,
-            ..scan
-        })
+        Ok(Scan { unit: Unit::PerCentimetre(across, down), finger, quality, ..scan })
     }
 
-    /// The end of every view: a count, the minutiae, and extended data.
+    /// The end of every view: a count, the minutiae, and extended data. Angles stay in steps.
     fn minutiae(&mut self, width: usize) -> Result<Scan, Error> {
         let count = self.number(1)?;
         let fields = self.take(count * width)?.chunks_exact(width);
-        // ANSI angles stop at 179, or 180 when rounded up. A record with more, like the example
-        // in the 2004 standard, is in ISO's steps.
-        let is_ansi = matches!(self.format, Format::Ansi2004 | Format::Ansi2009);
-        let in_ansi_steps = is_ansi && fields.clone().all(|field| field[4] <= 180);
-        let step = if in_ansi_steps { ANSI_STEP } else { ISO_STEP };
-        let coordinate = |high, low| f64::from(u16::from_be_bytes([high, low]) & COORDINATE_MASK);
-        let decode = |field: &[u8]| Minutia {
-            x: coordinate(field[0], field[1]),
-            y: coordinate(field[2], field[3]),
-            angle: f64::from(field[4]) * step,
-            quality: field.get(5).copied().filter(|&quality| quality <= 100),
-            kind: minutia_type(field[0] >> 6),
-        };
         // Writers get this length wrong, which does harm only if another view follows.
         let extended = self.number(2).unwrap_or(0);
         self.skip(extended);
-        Ok(Scan::of(fields.map(decode).collect()))
+        Ok(Scan::of(fields.map(|field| decode_minutia(field, 1.0)).collect()))
     }
 
     /// Reads the record's length, and drops any padding beyond it.
@@ -228,16 +202,10 @@ impl<'a> Record<'a> {
     }
 
     fn pair(&mut self) -> Result<(u16, u16), Error> {
-        Ok((
-            u16::from_be_bytes(self.array()?),
-            u16::from_be_bytes(self.array()?),
-        ))
+        Ok((u16::from_be_bytes(self.array()?), u16::from_be_bytes(self.array()?)))
     }
 
     fn damaged(&self, cause: &str) -> Error {
-        Error::malformed(
-            self.format,
-            format!("{cause}; export it again, and copy it as binary data"),
-        )
+        Error::damaged(self.format, cause)
     }
 }

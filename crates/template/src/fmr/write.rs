@@ -12,10 +12,7 @@ pub(crate) fn write(template: &Template, format: Format) -> Result<Vec<u8>, Erro
     let minutiae = &template.minutiae;
     let count = u8::try_from(minutiae.len()).map_err(|_| {
         let count = minutiae.len();
-        Error::unwritable(
-            format,
-            format!("it holds 255 minutiae, not {count}; choose json or xyt"),
-        )
+        Error::unwritable(format, format!("it holds 255 minutiae, not {count}; choose json or xyt"))
     })?;
     if minutiae.iter().any(|m| m.x.min(m.y).round() < 0.0) {
         return Err(Error::unwritable(
@@ -31,13 +28,7 @@ pub(crate) fn write(template: &Template, format: Format) -> Result<Vec<u8>, Erro
         _ => (ANSI_STEP, vec![26 + view_length, UNKNOWN_VENDOR, 0]),
     };
     let [width, height] = size(template);
-    let device_and_image = [
-        0,
-        width,
-        height,
-        PIXELS_PER_CENTIMETRE,
-        PIXELS_PER_CENTIMETRE,
-    ];
+    let device_and_image = [0, width, height, PIXELS_PER_CENTIMETRE, PIXELS_PER_CENTIMETRE];
 
     let mut record = [MAGIC, b" 20\0"].concat();
     let words = length_and_vendor.into_iter().chain(device_and_image);
@@ -58,26 +49,13 @@ fn encode(minutia: &Minutia, step: f64) -> [u8; 6] {
     let [x_high, x_low] = (kind << 14 | minutia.x.round() as u16).to_be_bytes();
     let [y_high, y_low] = (minutia.y.round() as u16).to_be_bytes();
     let angle = ((minutia.angle / step).round() % (360.0 / step)) as u8;
-    [
-        x_high,
-        x_low,
-        y_high,
-        y_low,
-        angle,
-        minutia.quality.unwrap_or(0),
-    ]
+    [x_high, x_low, y_high, y_low, angle, minutia.quality.unwrap_or(0)]
 }
 
 /// The scan's size, or else the smallest that holds every minutia.
 fn size(template: &Template) -> [u16; 2] {
     let extent = |axis: fn(&Minutia) -> f64| {
-        template
-            .minutiae
-            .iter()
-            .map(axis)
-            .fold(0.0, f64::max)
-            .round() as u32
-            + 1
+        template.minutiae.iter().map(axis).fold(0.0, f64::max).round() as u32 + 1
     };
     let sides = match template.size {
         Some(size) => [size.width, size.height],
@@ -87,10 +65,6 @@ fn size(template: &Template) -> [u16; 2] {
 }
 
 fn mean_quality(minutiae: &[Minutia]) -> u8 {
-    let sum: usize = minutiae
-        .iter()
-        .filter_map(|m| m.quality)
-        .map(usize::from)
-        .sum();
+    let sum: usize = minutiae.iter().filter_map(|m| m.quality).map(usize::from).sum();
     (sum / minutiae.len()) as u8
 }
