@@ -1,0 +1,101 @@
+//! One server of a committee.
+
+use veilprint_circuit::{
+    Program, Target,
+    engine::{Bits, Channel, Error, Party, Secret},
+};
+
+use crate::{
+    Committee, Share, Shares,
+    mesh::Mesh,
+    output::{interpolate, split},
+    run::Run,
+};
+
+/// One server, linked to the others. All must make the same calls in the same order.
+///
+/// Once a call has failed on a link, or was dropped unfinished, later calls fail too.
+pub struct Server {
+    mesh: Mesh,
+}
+
+impl Server {
+    /// Agrees fresh seeds with `peers`, the other servers in party order, in one round.
+    ///
+    /// The channels must be private: whoever reads them all learns every secret.
+    pub async fn connect(
+        committee: Committee,
+        party: usize,
+        peers: Vec<Channel>,
+    ) -> Result<Server, Error> {
+        Ok(Server { mesh: Mesh::connect(committee, party, peers).await? })
+    }
+
+    /// The bytes sent so far on the channels to the other servers.
+    pub fn sent(&self) -> u64 {
+        self.mesh.sent()
+    }
+
+    /// This server's message for whoever is to [`reconstruct`](crate::reconstruct) `secrets`.
+    ///
+    /// A fresh sharing of zero is added, so that the messages tell nothing but the secrets, even
+    /// to the client that dealt the inputs.
+    pub async fn output(&mut self, secrets: &[Share]) -> Result<Vec<u8>, Error> {
+        self.check(secrets)?;
+        let field = self.mesh.committee.field();
+        let all = Share::concat(field, secrets);
+        let zero = self.mesh.share_sum(&Bits::from_words(Vec::new(), all.lanes())).await?;
+        Ok(Share::sum(field, &[all, zero]).to_bytes())
+    }
+
+    /// Opens `secrets` to every server.
+    pub async fn open(&mut self, secrets: &[Share]) -> Result<Vec<Bits>, Error> {
+        self.check(secrets)?;
+        let committee = self.mesh.committee;
+        let shares = self.mesh.broadcast(&Share::concat(committee.field(), secrets)).await?;
+        let lanes: Vec<usize> = secrets.iter().map(Share::lanes).collect();
+        Ok(split(&interpolate(committee, &shares)?, &lanes))
+    }
+
+    fn check(&self, secrets: &[Share]) -> Result<(), Error> {
+        let degree = self.mesh.committee.field().degree;
+        match secrets.iter().all(|share| share.planes.len() == degree) {
+            true => Ok(()),
+            false => Err(Error::Input("the shares come from a committee of another size")),
+        }
+    }
+}
+
+impl Party for Server {
+    /// The shares of the reference, then those of the probe.
+    type Input<'a> = (&'a Shares, &'a Shares);
+    type Secret = Share;
+
+    async fn run(
+        &mut self,
+        program: &Program,
+        batch: &[Self::Input<'_>],
+        carried: Vec<Share>,
+    ) -> Result<Vec<Share>, Error> {
+        let (committee, party) = (self.mesh.committee, self.mesh.party);
+        if program.target != (Target { goal: program.target.goal, ..committee.target() }) {
+            return Err(Error::Input("the circuit was not traced for this committee"));
+        }
+        program.check_run(batch.len(), &carried)?;
+        self.check(&carried)?;
+        let (references, probes): (Vec<_>, Vec<_>) = batch.iter().copied().unzip();
+        for (inputs, columns) in [(&references, &program.reference), (&probes, &program.probe)] {
+            inputs.iter().try_for_each(|shares| shares.check(committee, party, columns))?;
+        }
+
+        let mut run = Run::new(&mut self.mesh, program, batch.len());
+        run.load_columns(&program.reference, &references);
+        run.load_columns(&program.probe, &probes);
+        for (&wire, share) in program.carried.iter().zip(carried) {
+            run.load([wire], &share);
+        }
+        run.load_products(program, batch).await?;
+        program.execute(&mut run).await?;
+        Ok(program.output_wires().map(|wire| run.read(wire)).collect())
+    }
+}
