@@ -107,11 +107,15 @@ fn weights(committee: Committee, field: impl Field) -> impl Iterator<Item = Vec<
     (threshold..committee.parties()).map(move |party| field.weights(&known, point(party)))
 }
 
+fn plain_bits(width: usize, values: &[i64]) -> Share {
+    let mut bits = Bits::with_capacity(width * values.len());
+    (0..width).for_each(|place| bits.append(&Bits::slice_of(&[values], place)));
+    Share::plain(bits)
+}
+
 fn deal_bits(committee: Committee, width: usize, values: &[i64], prgs: &mut [Prg]) -> Vec<Vec<u8>> {
     let (field, len) = (committee.field(), width * values.len());
-    let mut secret = Bits::with_capacity(len);
-    (0..width).for_each(|place| secret.append(&Bits::slice_of(&[values], place)));
-    let mut known = vec![Share::plain(secret)];
+    let mut known = vec![plain_bits(width, values)];
     known.extend(prgs.iter_mut().map(|prg| Share::random(field, len, prg)));
     let share = |weights: Vec<u64>| Share::weighted_sum(field, len, weights.iter().zip(&known));
     weights(committee, field).map(|weights| share(weights).to_bytes()).collect()
@@ -175,6 +179,21 @@ impl Shares {
         Ok(Shares { holder: Some((committee, party)), columns: columns? })
     }
 
+    /// Shares of an `input` that every server knows. They hide nothing.
+    pub fn public(
+        committee: Committee,
+        party: usize,
+        columns: &[Column],
+        input: &[Vec<i64>],
+    ) -> Result<Shares, Error> {
+        committee.check_member(party)?;
+        Column::check(columns, input)?;
+        let constant =
+            |(column, values): (_, &Vec<_>)| Shared::constant(committee.field(), column, values);
+        let columns: Result<_, _> = columns.iter().zip(input).map(constant).collect();
+        Ok(Shares { holder: Some((committee, party)), columns: columns? })
+    }
+
     /// Checks that these are the shares of `party`, and of columns like `columns`.
     pub(crate) fn check(
         &self,
@@ -216,6 +235,19 @@ impl std::fmt::Debug for Shares {
 }
 
 impl Shared {
+    fn constant(binary: Binary, column: &Column, values: &[i64]) -> Result<Shared, Error> {
+        let Form::Factor(ring) = column.form else {
+            let width = column.bounds.width();
+            return Ok(Shared::Bits {
+                width,
+                share: Share::sum(binary, &[plain_bits(width, values)]),
+            });
+        };
+        let field = Prime::of(ring)?;
+        let elements = values.iter().map(|&value| field.reduce(value.into())).collect();
+        Ok(Shared::Factor { field, elements: Zeroizing::new(elements) })
+    }
+
     fn draw(binary: Binary, column: &Column, prg: &mut Prg) -> Result<Shared, Error> {
         let Form::Factor(ring) = column.form else {
             let width = column.bounds.width();

@@ -98,7 +98,7 @@ impl Prime {
     /// The dot product of two vectors of elements, reduced once at the end.
     pub fn dot(self, a: &[u64], b: &[u64]) -> u64 {
         let (width, prime, pairs) = (self.width(), self.order(), a.iter().zip(b));
-        if 2 * width + a.len().max(1).ilog2() as usize < 64 {
+        if 2 * width + (a.len().max(1).ilog2() as usize) < 64 {
             // Nothing overflows. Masked factors let the compiler use 32-bit SIMD multiplication.
             let term = |(&a, &b): (&u64, &u64)| (a & 0xffff_ffff).wrapping_mul(b & 0xffff_ffff);
             return self.reduce(pairs.map(term).fold(0, u64::wrapping_add).into());

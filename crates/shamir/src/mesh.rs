@@ -56,7 +56,9 @@ fn chunk(index: usize, lanes: usize) -> Range<usize> {
 pub struct Mesh {
     pub committee: Committee,
     pub party: usize,
-    /// The other servers, in party order.
+    /// The channels to the other servers, in party order.
+    pub channels: Vec<Channel>,
+    /// What we hold for each of those servers.
     peers: Vec<Peer>,
     /// The stream of each follower's shares of what we share.
     followers: Vec<Prg>,
@@ -68,7 +70,6 @@ pub struct Mesh {
 
 struct Peer {
     party: usize,
-    channel: Channel,
     /// The weights for its shares, unless it follows us.
     weights: Option<Vec<u64>>,
     /// The stream of our shares of what it shares, if we follow it.
@@ -80,7 +81,7 @@ impl Mesh {
     pub async fn connect(
         committee: Committee,
         party: usize,
-        channels: Vec<Channel>,
+        mut channels: Vec<Channel>,
     ) -> Result<Mesh, Error> {
         committee.check_member(party)?;
         if channels.len() != committee.parties() - 1 {
@@ -94,7 +95,7 @@ impl Mesh {
 
         let mut peers = Vec::with_capacity(channels.len());
         let mut followers = Vec::with_capacity(committee.threshold());
-        for (other, mut channel) in others.zip(channels) {
+        for (other, channel) in others.zip(&mut channels) {
             let (mut message, follows) =
                 (greeting(party, other).to_vec(), committee.follows(other, party));
             if follows {
@@ -104,21 +105,21 @@ impl Mesh {
             }
             channel.send(message).await?;
             let weights = (!follows).then(|| weights(other));
-            peers.push(Peer { party: other, channel, weights, stream: None });
+            peers.push(Peer { party: other, weights, stream: None });
         }
-        for peer in &mut peers {
-            let message = Zeroizing::new(peer.channel.receive().await?);
+        for (peer, channel) in peers.iter_mut().zip(&mut channels) {
+            let message = Zeroizing::new(channel.receive().await?);
             let due = if committee.follows(party, peer.party) { SEED_LEN } else { 0 };
             let seed = message.strip_prefix(&greeting(peer.party, party));
             let seed = seed.filter(|seed| seed.len() == due).ok_or_else(|| {
-                peer.channel
-                    .violation("it must list the same servers as this one, in the same order")
+                channel.violation("it must list the same servers as this one, in the same order")
             })?;
             peer.stream = seed.first_chunk().map(Prg::new);
         }
         Ok(Mesh {
             committee,
             party,
+            channels,
             peers,
             followers,
             own_weights: weights(party),
@@ -127,7 +128,7 @@ impl Mesh {
     }
 
     pub fn sent(&self) -> u64 {
-        self.peers.iter().map(|peer| peer.channel.sent()).sum()
+        self.channels.iter().map(Channel::sent).sum()
     }
 
     /// Every server shares as many bits as `lanes` says, we `ours`. Returns our share of each's.
@@ -155,13 +156,13 @@ impl Mesh {
         let mut shares: Vec<_> =
             self.peers.iter().map(|_| Share::with_capacity(field, lanes)).collect();
         for turn in turns(lanes) {
-            for (peer, share) in self.peers.iter_mut().zip(&mut shares) {
+            for (channel, share) in self.channels.iter_mut().zip(&mut shares) {
                 match turn {
                     Turn::Send(index) => {
-                        peer.channel.send(ours.slice(chunk(index, lanes)).to_bytes()).await?;
+                        channel.send(ours.slice(chunk(index, lanes)).to_bytes()).await?;
                     }
                     Turn::Receive(index) => {
-                        share.append(&peer.receive(field, chunk(index, lanes).len()).await?);
+                        share.append(&receive(channel, field, chunk(index, lanes).len()).await?);
                     }
                 }
             }
@@ -188,11 +189,11 @@ impl Mesh {
                 }
                 Turn::Receive(index) => {
                     let mut parts = Vec::with_capacity(lanes.len());
-                    for peer in &mut self.peers {
+                    for (peer, channel) in self.peers.iter_mut().zip(&mut self.channels) {
                         let lanes = chunk(index, lanes[peer.party]).len();
                         parts.push(match &mut peer.stream {
                             Some(stream) => Share::random(field, lanes, stream),
-                            None => peer.receive(field, lanes).await?,
+                            None => receive(channel, field, lanes).await?,
                         });
                     }
                     parts.insert(self.party, kept.pop_front().expect("a chunk is sent first"));
@@ -210,9 +211,9 @@ impl Mesh {
         let drawn = self.followers.iter_mut().map(|stream| Share::random(field, lanes, stream));
         let known: Vec<Share> = [Share::plain(secret)].into_iter().chain(drawn).collect();
         let share = |weights: &[u64]| Share::weighted_sum(field, lanes, weights.iter().zip(&known));
-        for peer in &mut self.peers {
+        for (peer, channel) in self.peers.iter_mut().zip(&mut self.channels) {
             if let Some(weights) = &peer.weights {
-                peer.channel.send_all(share(weights).to_bytes()).await?;
+                channel.send_all(share(weights).to_bytes()).await?;
             }
         }
         Ok(share(&self.own_weights))
@@ -226,11 +227,8 @@ impl Mesh {
     }
 }
 
-impl Peer {
-    async fn receive(&mut self, field: Binary, lanes: usize) -> Result<Share, Error> {
-        let bytes =
-            Zeroizing::new(self.channel.receive_exact(Share::byte_len(field, lanes)).await?);
-        let share = Share::from_bytes(field, lanes, &bytes);
-        share.ok_or_else(|| self.channel.violation("a message has stray bits after its shares"))
-    }
+async fn receive(channel: &mut Channel, field: Binary, lanes: usize) -> Result<Share, Error> {
+    let bytes = Zeroizing::new(channel.receive_exact(Share::byte_len(field, lanes)).await?);
+    let share = Share::from_bytes(field, lanes, &bytes);
+    share.ok_or_else(|| channel.violation("a message has stray bits after its shares"))
 }

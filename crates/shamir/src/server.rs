@@ -36,6 +36,12 @@ impl Server {
         self.mesh.sent()
     }
 
+    /// The channels to the other servers, in party order, for messages of the caller's own.
+    /// Each such message must be received before the next call that uses the channels.
+    pub fn peers(&mut self) -> &mut [Channel] {
+        &mut self.mesh.channels
+    }
+
     /// This server's message for whoever is to [`reconstruct`](crate::reconstruct) `secrets`.
     ///
     /// A fresh sharing of zero is added, so that the messages tell nothing but the secrets, even

@@ -9,7 +9,7 @@ use veilprint_shamir::{
     setup_cost,
 };
 
-use crate::harness::{Job, Message, committees, on_servers};
+use crate::harness::{Job, Message, committees, on_servers, shares};
 
 /// Runs circuit `seed` on a batch of `size`, and checks the results both ways of opening them.
 fn check_case(committee: Committee, seed: u64, size: usize) {
@@ -89,6 +89,26 @@ fn secret_outputs_carry_into_the_next_program() {
             server.open(&result).await
         });
         assert_eq!(second.decode(&opened[0], 1)[0].scalar("result"), Some(228));
+    }
+}
+
+#[test]
+fn a_public_input_computes_with_a_dealt_one() {
+    fn moves_between_threads<T: Send + Sync + Clone>(value: T) -> T {
+        value
+    }
+    for committee in committees() {
+        let Case { program, reference, probe, expected } = Case::new(committee.target(), 5, 1);
+        let probes = shares(committee, &program.probe, &probe);
+        let (kept, _) = on_servers(committee, async |party, server| {
+            let public = Shares::public(committee, party, &program.reference, &reference)?;
+            server.run(&program, &[(&moves_between_threads(public), &probes[party])], vec![]).await
+        });
+        // Shares outlive the links that they were computed on.
+        let kept = moves_between_threads(kept);
+        let (opened, _) =
+            on_servers(committee, async |party, server| server.open(&kept[party]).await);
+        assert_eq!(program.decode(&opened[0], 1)[0].get("result").unwrap(), expected);
     }
 }
 
