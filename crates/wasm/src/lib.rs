@@ -1,0 +1,1 @@
+//! The WebAssembly surface that the npm package calls.
