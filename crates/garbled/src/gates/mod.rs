@@ -1,0 +1,78 @@
+//! AND gates: their kinds, the size of their tables, and how each kind is garbled and evaluated.
+
+mod full;
+mod half;
+
+use veilprint_circuit::program::{And, Known};
+
+use crate::{hash::Hash, label::Label};
+
+/// What is known of an AND's operands, which decides how it is garbled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Secret,
+    GarblerKnows,
+    EvaluatorKnows,
+}
+
+impl Kind {
+    /// The order in which a step's gates run.
+    pub const ALL: [Kind; 3] = [Kind::Secret, Kind::GarblerKnows, Kind::EvaluatorKnows];
+
+    /// The gates of this kind, each with its known operand second.
+    pub fn among(self, gates: &[And]) -> impl Iterator<Item = And> {
+        gates.iter().filter_map(move |&And { out, operands: [a, b] }| {
+            let (kind, operands) = match (a.known, b.known) {
+                (_, Known::Reference) => (Kind::GarblerKnows, [a, b]),
+                (Known::Reference, _) => (Kind::GarblerKnows, [b, a]),
+                (_, Known::Probe) => (Kind::EvaluatorKnows, [a, b]),
+                (Known::Probe, _) => (Kind::EvaluatorKnows, [b, a]),
+                _ => (Kind::Secret, [a, b]),
+            };
+            (kind == self).then_some(And { out, operands })
+        })
+    }
+
+    /// The bytes in the tables of `count` gates.
+    pub fn table_bytes(self, count: u64) -> u64 {
+        match self {
+            Kind::Secret => (count * full::TABLE_BITS).div_ceil(8),
+            Kind::GarblerKnows | Kind::EvaluatorKnows => count * half::TABLE_BYTES as u64,
+        }
+    }
+
+    pub fn garble(self, hash: &mut Hash, offset: Label, lanes: Lanes, tables: &mut [u8]) {
+        match self {
+            Kind::Secret => full::garble(hash, offset, lanes, tables),
+            Kind::GarblerKnows => half::garble_for_garbler(hash, offset, lanes, tables),
+            Kind::EvaluatorKnows => half::garble_for_evaluator(hash, offset, lanes, tables),
+        }
+    }
+
+    pub fn evaluate(self, hash: &mut Hash, lanes: Lanes, tables: &[u8]) {
+        match self {
+            Kind::Secret => full::evaluate(hash, lanes, tables),
+            Kind::GarblerKnows => half::evaluate_for_garbler(hash, lanes, tables),
+            Kind::EvaluatorKnows => half::evaluate_for_evaluator(hash, lanes, tables),
+        }
+    }
+}
+
+/// The labels of some gates of one kind, side by side.
+pub(crate) struct Lanes<'a> {
+    pub a: &'a [Label],
+    pub b: &'a [Label],
+    pub out: &'a mut [Label],
+}
+
+impl<'a> Lanes<'a> {
+    #[inline]
+    fn operands(&self) -> impl ExactSizeIterator<Item = (Label, Label)> + use<'a> {
+        self.a.iter().copied().zip(self.b.iter().copied())
+    }
+
+    #[inline]
+    fn zip(self) -> impl Iterator<Item = (Label, Label, &'a mut Label)> {
+        self.operands().zip(self.out).map(|((a, b), out)| (a, b, out))
+    }
+}
