@@ -22,11 +22,13 @@
 
 pub mod blocks;
 pub mod engine;
+mod fixed;
 pub mod program;
 pub mod testing;
 mod trace;
 mod word;
 
+pub use fixed::{AngleUnit, Fixed};
 pub use program::{Goal, Owner, Program, Target};
 pub use trace::{Bit, Circuit, Factor, Lanes, MatrixProduct, coins, fence, goal, retry, with_goal};
 pub use word::{Bounds, Integer, Sum, Word};

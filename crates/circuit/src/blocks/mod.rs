@@ -5,20 +5,32 @@
 //! itself.
 
 mod arctangent;
+mod compact;
 mod divide;
 mod extremum;
 mod lookup;
 mod polynomial;
 mod root;
+mod sampling;
+mod scan;
+mod select;
 mod sine;
+mod sort;
 mod table;
 
 pub use arctangent::atan2;
+pub(crate) use arctangent::signed_atan2;
+pub use compact::compact;
 pub use divide::{div_rem, divide, divide_saturating};
 pub use extremum::{argmax, argmin, max_by_key, min_by_key};
 pub use lookup::{lookup, lookup_rows, one_hot, pick};
+pub(crate) use polynomial::scaled;
 pub use root::{normalise, sqrt, sqrt_normalised};
+pub use scan::{prefix_products, scan_rows};
+pub use select::{select, select_by_sampling, smallest};
 pub use sine::sin_cos;
+pub use sort::{ranks, sort, sort_by_key};
+pub(crate) use table::NARROW;
 pub use table::{table, tables};
 
 use crate::{Lanes, Word};

@@ -1,3 +1,5 @@
+use std::array::from_ref;
+
 use veilprint_circuit::{Bounds, blocks};
 
 use crate::harness::{Column, crossed, each, every, run, sample, small_columns};
@@ -22,7 +24,7 @@ fn division_is_that_of_rust_and_zero_divides_to_zero() {
 fn a_public_divisor_gives_the_same() {
     for divisor in [1i64, -3, 7, 10, 64, 360, i64::MAX] {
         for input in [every(-300..=700), sample(64, 200, 3)] {
-            let results = run(&[input.clone()], |[a]| blocks::div_rem(&a, divisor).into());
+            let results = run(from_ref(&input), |[a]| blocks::div_rem(&a, divisor).into());
             let plain = |f: fn(i128, i128) -> i128| -> Vec<i128> {
                 input.1.iter().map(|&a| f(a.into(), divisor.into())).collect()
             };
@@ -47,7 +49,7 @@ fn roots_round_down_and_negatives_give_zero() {
     let wide = [every(0..=5000), sample(64, 500, 4), (Bounds::unsigned(63), near_squares.concat())];
     for input in small_columns().into_iter().chain(wide) {
         let [exact, rough] =
-            run(&[input.clone()], |[a]| [blocks::sqrt(&a), blocks::sqrt_normalised(&a, 3)]);
+            run(from_ref(&input), |[a]| [blocks::sqrt(&a), blocks::sqrt_normalised(&a, 3)]);
         for (lane, &value) in input.1.iter().enumerate() {
             let root = i128::from(value.max(0)).isqrt();
             let cut = root.checked_ilog2().unwrap_or(0).saturating_sub(2);
@@ -62,7 +64,7 @@ fn normalising_sets_the_highest_bit() {
     for input in
         (1..=9).map(|bits| every(Bounds::unsigned(bits))).chain([(Bounds::unsigned(63), wide)])
     {
-        let [shifted, places] = run(&[input.clone()], |[a]| blocks::normalise(&a).into());
+        let [shifted, places] = run(from_ref(&input), |[a]| blocks::normalise(&a).into());
         for (lane, &value) in input.1.iter().enumerate() {
             assert_eq!(shifted[lane], i128::from(value) << places[lane]);
             assert!(value == 0 || shifted[lane].ilog2() as usize == input.0.width() - 1);
@@ -74,7 +76,7 @@ fn normalising_sets_the_highest_bit() {
 fn a_table_holds_any_function() {
     let function = |x: i64| [x.pow(3) % 97, 4, x.wrapping_mul(0x1234_5678_9abc_def1)];
     for input in small_columns().into_iter().chain([every(-300..=500)]) {
-        let results = run(&[input.clone()], |[x]| blocks::tables(&x, function));
+        let results = run(from_ref(&input), |[x]| blocks::tables(&x, function));
         for (lane, &x) in input.1.iter().enumerate() {
             assert_eq!(results.each_ref().map(|column| column[lane] as i64), function(x));
         }

@@ -80,3 +80,9 @@ pub fn each<T>([a, b]: &[Column; 2], plain: impl Fn(i128, i128) -> T) -> Vec<T> 
 pub fn small_columns() -> [Column; 9] {
     [0..=0, 0..=1, -1..=0, -1..=-1, 5..=5, 3..=9, -8..=7, -20..=-3, -2..=70].map(every)
 }
+
+/// The columns of `lanes`, seen as rows of `width`.
+pub fn columns<T: Copy + Into<i128>>(lanes: &[T], width: usize) -> Vec<Vec<i128>> {
+    let column = |at| lanes.iter().skip(at).step_by(width).map(|&value| value.into()).collect();
+    (0..width).map(column).collect()
+}

@@ -2,9 +2,12 @@
 
 mod arithmetic;
 mod channel;
+mod costs;
+mod fixed;
 mod harness;
 mod programs;
 mod rows;
+mod select;
 mod trigonometry;
 
 use veilprint_circuit::{Goal, Target, program::Modulus};

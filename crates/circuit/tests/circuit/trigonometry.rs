@@ -1,4 +1,4 @@
-use std::f64::consts::TAU;
+use std::{array::from_ref, f64::consts::TAU};
 
 use veilprint_circuit::{Bounds, blocks};
 
@@ -13,7 +13,7 @@ fn sines_and_cosines_keep_their_error_bounds() {
     for (angles, bits, fraction) in
         narrow.into_iter().chain(wide).chain([(sample(64, 500, 2), 20, 20)])
     {
-        let [sin, cos] = run(&[angles.clone()], |[a]| blocks::sin_cos(&a, bits, fraction).into());
+        let [sin, cos] = run(from_ref(&angles), |[a]| blocks::sin_cos(&a, bits, fraction).into());
         let limit = if bits <= 12 { 0.500_001 } else { 0.999 };
         for (lane, angle) in angles.1.iter().enumerate() {
             let radians = angle.rem_euclid(1 << bits) as f64 / (1u64 << bits) as f64 * TAU;
