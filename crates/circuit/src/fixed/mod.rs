@@ -149,8 +149,8 @@ macro_rules! operator {
 
 operator!(Add::add, |a, b, _| a + b);
 operator!(Sub::sub, |a, b, _| a - b);
-operator!(Mul::mul, |a, b, fraction| (a * b) >> fraction);
-operator!(Div::div, |a, b, fraction| blocks::divide(&(a << fraction), b));
+operator!(Mul::mul, |a, b, fraction| Fixed::new(a * b, fraction).floor());
+operator!(Div::div, |a, b, fraction| blocks::divide(&Fixed::from_integer(a, fraction).raw, b));
 
 impl Neg for &Fixed {
     type Output = Fixed;
