@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::{Error, Template};
+use crate::{Error, Size, Template};
 
 /// The longest input, in bytes.
 pub const MAX_FILE_BYTES: usize = 128 << 20;
@@ -12,6 +12,7 @@ pub const MAX_MINUTIAE: usize = 4096;
 pub const MIN_MINUTIAE: usize = 6;
 /// How far from the origin a point may lie on either axis, in pixels at 500 dpi.
 pub const MAX_COORDINATE: f64 = 16383.0;
+const MAX_SIDE: u32 = MAX_COORDINATE as u32 + 1;
 /// The most views in one input.
 pub const MAX_VIEWS: usize = 512;
 /// The resolutions that a scan may have.
@@ -41,6 +42,9 @@ impl Template {
                 "curvaturePoints and outline may hold at most {MAX_MINUTIAE} points each"
             )));
         }
+        if self.size.is_some_and(|size| !size.is_plausible()) {
+            return Err(Error::Invalid(format!("the sides of size must be from 1 to {MAX_SIDE}")));
+        }
         for (index, minutia) in self.minutiae.iter().enumerate() {
             let item = Item("minutiae", index);
             item.check_position(minutia.x, minutia.y)?;
@@ -56,6 +60,12 @@ impl Template {
             Item("outline", index).check_position(x, y)?;
         }
         Ok(())
+    }
+}
+
+impl Size {
+    pub(crate) fn is_plausible(self) -> bool {
+        [self.width, self.height].iter().all(|side| (1..=MAX_SIDE).contains(side))
     }
 }
 

@@ -41,9 +41,8 @@ impl Scan {
         Self { template, ..Self::default() }
     }
 
-    /// Records the size, unless the file gives it as zero.
     pub fn sized(mut self, width: u32, height: u32) -> Self {
-        self.template.size = (width > 0 && height > 0).then_some(Size { width, height });
+        self.template.size = Some(Size { width, height });
         self
     }
 
@@ -93,6 +92,8 @@ impl Scan {
             *width = (f64::from(*width) * across).round() as u32;
             *height = (f64::from(*height) * down).round() as u32;
         }
+        // Writers leave the size zero or wrong, and the minutiae stand without it.
+        template.size = template.size.filter(|size| size.is_plausible());
         template.check_values()?;
         Ok(template)
     }

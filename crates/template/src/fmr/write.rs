@@ -1,6 +1,6 @@
 //! Writes a record of one view, as ISO 2005 or ANSI 2004.
 
-use super::{ANSI_STEP, COORDINATE_MASK, ISO_STEP, MAGIC};
+use super::{ANSI_STEP, ISO_STEP, MAGIC};
 use crate::{Error, Format, Minutia, MinutiaType, Template};
 
 /// 500 dpi.
@@ -61,7 +61,7 @@ fn size(template: &Template) -> [u16; 2] {
         Some(size) => [size.width, size.height],
         None => [extent(|m| m.x), extent(|m| m.y)],
     };
-    sides.map(|side| side.min(u32::from(COORDINATE_MASK) + 1) as u16)
+    sides.map(|side| side as u16)
 }
 
 fn mean_quality(minutiae: &[Minutia]) -> u8 {

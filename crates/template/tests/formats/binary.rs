@@ -105,6 +105,14 @@ fn each_axis_is_scaled_by_its_own_resolution() {
 }
 
 #[test]
+fn an_absurd_size_is_dropped() {
+    for size in ["0000 0000", "ffff ffff"] {
+        let read = reading(iso_with(14, size));
+        assert_eq!((read.template.size, places(&read)), (None, ISO_PLACES.to_vec()));
+    }
+}
+
+#[test]
 fn the_callers_resolution_overrules_the_header() {
     let absurd = iso_with(18, "0001 0001");
     assert_refused(&absurd, ReadOptions::default(), "malformed-template", "give the true dpi");

@@ -3,8 +3,8 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use veilprint_template::{
-    Format, MAX_FILE_BYTES, MAX_MINUTIAE, MAX_VIEWS, MIN_MINUTIAE, Minutia, ReadOptions, Template,
-    write,
+    Format, MAX_FILE_BYTES, MAX_MINUTIAE, MAX_VIEWS, MIN_MINUTIAE, Minutia, ReadOptions, Size,
+    Template, write,
 };
 
 use crate::{assert_refused, iso_record, named, reading};
@@ -48,6 +48,7 @@ fn validate_names_the_bad_value() {
     assert!(complaint(|t| t.minutiae[4].y = f64::NAN).contains("minutiae[4].y"));
     assert!(complaint(|t| t.minutiae[0].angle = -1.0).contains("minutiae[0].angle"));
     assert!(complaint(|t| t.minutiae[9].quality = Some(101)).contains("minutiae[9].quality"));
+    assert!(complaint(|t| t.size = Some(Size { width: 1, height: u32::MAX })).contains("size"));
     assert!(complaint(|t| t.outline.push([f64::INFINITY, 0.0])).contains("outline[0].x"));
 }
 
