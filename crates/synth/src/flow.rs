@@ -45,23 +45,18 @@ impl Flow {
                 ],
             ),
         };
-        Self {
-            cores,
-            deltas,
-            dome: random.between(0.25, 0.5),
-        }
+        // A whorl's two cores already round the flow above them.
+        let dome = random.between(0.25, 0.5) + if pattern == Pattern::Whorl { 0.0 } else { 0.35 };
+        Self { cores, deltas, dome }
     }
 
     /// The ridges' angle at a point, in radians, up to a half turn.
     pub fn angle(&self, [x, y]: Point) -> f64 {
         let bearings = |points: &[Point]| -> f64 {
-            points
-                .iter()
-                .map(|from| libm::atan2(from[1] - y, x - from[0]))
-                .sum()
+            points.iter().map(|from| libm::atan2(from[1] - y, x - from[0])).sum()
         };
         let squash = |value: f64| value / (1.0 + value * value).sqrt();
-        let across = squash((x - self.cores[0][0]) / 130.0);
+        let across = squash((x - self.cores[0][0]) / 100.0);
         let upper = 0.5 - 0.5 * squash((y - 40.0) / 70.0);
         (bearings(&self.cores) - bearings(&self.deltas)) / 2.0 - self.dome * across * upper
     }

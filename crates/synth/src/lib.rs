@@ -1,5 +1,5 @@
 //! Synthetic fingerprints for samples, tests and benchmarks. A seed gives the same print on every
-//! platform.
+//! platform. [`Finger::ridges`] leads to images; [`template`] makes minutiae directly, and cheaply.
 //!
 //! ```
 //! use veilprint_synth::{Finger, Motion, template};
@@ -15,15 +15,21 @@
 
 mod finger;
 mod flow;
+mod image;
 mod minutiae;
 mod motion;
 mod random;
+mod ridges;
+mod samples;
+mod texture;
 mod touch;
 
 pub use finger::Finger;
 pub use flow::Pattern;
 pub use minutiae::template;
 pub use motion::Motion;
+pub use ridges::Ridges;
+pub use samples::{SAMPLES, Sample};
 pub use touch::{HEIGHT, WIDTH};
 
 /// A position or direction in pixels at 500 dpi, y down.

@@ -26,11 +26,7 @@ struct Mark {
 
 impl Mark {
     fn new(at: Point, random: &mut Random) -> Self {
-        Self {
-            at,
-            against_flow: random.chance(0.5),
-            forks: random.chance(0.45),
-        }
+        Self { at, against_flow: random.chance(0.5), forks: random.chance(0.45) }
     }
 }
 
@@ -43,10 +39,7 @@ impl Finger {
             minutiae: self.minutiae(&touch, &mut random),
             curvature_points: self.curvature_points(&touch, &mut random),
             outline: outline(&touch),
-            size: Some(Size {
-                width: WIDTH,
-                height: HEIGHT,
-            }),
+            size: Some(Size { width: WIDTH, height: HEIGHT }),
         }
     }
 
@@ -96,11 +89,7 @@ impl Finger {
                 y: y.round(),
                 angle: angle.round().rem_euclid(360.0).abs(),
                 quality: Some(quality as u8),
-                kind: Some(if forks {
-                    MinutiaType::Bifurcation
-                } else {
-                    MinutiaType::Ending
-                }),
+                kind: Some(if forks { MinutiaType::Bifurcation } else { MinutiaType::Ending }),
             })
         };
         marks.iter().filter_map(observe).collect()
@@ -123,11 +112,7 @@ impl Finger {
                 let turn = (ARC / distance(at, core) * random.between(0.9, 1.1)).min(PI);
                 let crest = step(at, heading + FRAC_PI_2, sideways);
                 if let Some([x, y]) = touch.shows(crest.map(|value| value + random.bell(1.2))) {
-                    points.push(CurvaturePoint {
-                        x,
-                        y,
-                        curvature: 1.0 - libm::cos(turn),
-                    });
+                    points.push(CurvaturePoint { x, y, curvature: 1.0 - libm::cos(turn) });
                 }
             }
         }
@@ -140,7 +125,5 @@ fn outline(touch: &Touch) -> Vec<Point> {
     const CORNERS: u8 = 16;
     // A little outside the rim, so that the straight sides cut off no minutia.
     let corner = |index| touch.skin_at(-TAU * f64::from(index) / f64::from(CORNERS), 1.06);
-    (0..CORNERS)
-        .map(|index| touch.placement.apply(corner(index)))
-        .collect()
+    (0..CORNERS).map(|index| touch.placement.apply(corner(index))).collect()
 }

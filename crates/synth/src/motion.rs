@@ -30,10 +30,7 @@ impl Motion {
 
     /// The motion that undoes this one.
     pub fn inverse(self) -> Self {
-        let turn = Self {
-            rotation: -self.rotation,
-            ..Self::default()
-        };
+        let turn = Self { rotation: -self.rotation, ..Self::default() };
         let [dx, dy] = turn.apply([-self.dx, -self.dy]);
         Self { dx, dy, ..turn }
     }

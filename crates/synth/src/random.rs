@@ -9,6 +9,8 @@ pub(crate) enum Purpose {
     Pattern,
     Flow,
     Minutiae,
+    Ridges,
+    Skin,
     Placement(u32),
     Touch(u32),
     Noise(u32),
@@ -25,11 +27,11 @@ impl Random {
             Purpose::Placement(impression) => (3, impression),
             Purpose::Touch(impression) => (4, impression),
             Purpose::Noise(impression) => (5, impression),
+            Purpose::Ridges => (6, 0),
+            Purpose::Skin => (7, 0),
         };
         let scrambled: u64 = Xoshiro256PlusPlus::seed_from_u64(finger).random();
-        Self(Xoshiro256PlusPlus::seed_from_u64(
-            scrambled ^ (kind << 32 | u64::from(impression)),
-        ))
+        Self(Xoshiro256PlusPlus::seed_from_u64(scrambled ^ (kind << 32 | u64::from(impression))))
     }
 
     pub fn between(&mut self, low: f64, high: f64) -> f64 {

@@ -12,6 +12,8 @@ pub const HEIGHT: u32 = 400;
 
 pub(crate) struct Touch {
     pub placement: Motion,
+    /// The inverse of the placement.
+    removal: Motion,
     /// The oval of contact, in the finger's frame.
     centre: Point,
     radii: Point,
@@ -30,6 +32,7 @@ impl Touch {
         let mut random = Random::new(finger.seed, Purpose::Touch(impression));
         Self {
             placement,
+            removal: placement.inverse(),
             centre: [random.within(14.0), random.within(18.0)],
             radii: [random.between(122.0, 142.0), random.between(160.0, 185.0)],
             waves: [(); 2].map(|()| Wave {
@@ -44,6 +47,14 @@ impl Touch {
     pub fn to_scan(&self, point: Point) -> Point {
         let [x, y] = self.stretch(point);
         self.placement.apply([point[0] + x, point[1] + y])
+    }
+
+    /// The point of the skin that a pixel sees. The stretch is slight, so undoing it where the
+    /// point lands is good to a fraction of a pixel.
+    pub fn to_skin(&self, pixel: Point) -> Point {
+        let point = self.removal.apply(pixel);
+        let [x, y] = self.stretch(point);
+        [point[0] - x, point[1] - y]
     }
 
     /// How far out a point of the skin lies: 0 in the middle of the contact, 1 on its rim.

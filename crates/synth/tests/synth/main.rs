@@ -1,5 +1,6 @@
 //! Synthetic prints behave like real ones: alike within a finger, unlike between fingers.
 
+mod samples;
 mod templates;
 
 use veilprint_synth::Motion;

@@ -24,19 +24,10 @@ fn a_seed_repeats_its_print() {
 fn the_true_motion_aligns_impressions_of_one_finger_only() {
     for seed in 0..100 {
         let (finger, other) = (Finger::new(seed), Finger::new(seed + 100));
-        let turned = Motion {
-            rotation: 40.0,
-            ..finger.placement(1)
-        };
+        let turned = Motion { rotation: 40.0, ..finger.placement(1) };
         let motion = Motion::between(turned, finger.placement(0));
         let reference = template(seed, 0);
-        assert!(
-            overlap(&reference, &finger.template(1, turned), motion) > 0.45,
-            "finger {seed}"
-        );
-        assert!(
-            overlap(&reference, &other.template(1, turned), motion) < 0.25,
-            "finger {seed}"
-        );
+        assert!(overlap(&reference, &finger.template(1, turned), motion) > 0.45, "finger {seed}");
+        assert!(overlap(&reference, &other.template(1, turned), motion) < 0.25, "finger {seed}");
     }
 }
