@@ -1,0 +1,10 @@
+//! The ISO card formats.
+#![no_main]
+
+use veilprint_fuzz::check;
+use veilprint_template::Format;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    check(input, Some(Format::IsoCardCompact));
+    check(input, Some(Format::IsoCardNormal));
+});

@@ -1,0 +1,10 @@
+//! NBIS `.xyt`, in both conventions.
+#![no_main]
+
+use veilprint_fuzz::check;
+use veilprint_template::Format;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    check(input, Some(Format::Xyt));
+    check(input, Some(Format::XytM1));
+});
