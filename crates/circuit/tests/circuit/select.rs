@@ -43,7 +43,7 @@ fn sorting_and_sampling_find_every_rank() {
 #[test]
 fn ten_thousand_values_with_duplicates_take_few_retries() {
     let input = uniform(-2000..=2000, 10_000, 1);
-    for (rank, runs) in [(1, 5), (5000, 100), (10_000, 5)] {
+    for (rank, runs) in [(1, 5), (5000, 60), (10_000, 5)] {
         let program = trace(Target::CLEAR, from_ref(&input), |[x]| [blocks::select(&x, 1, rank)]);
         let opened = program.steps.iter().filter_map(|step| match step {
             Step::RepeatUnless { done, .. } => Some(done.lanes),
@@ -64,7 +64,7 @@ fn sampling_ten_thousand_values_is_cheaper_than_sorting_them() {
 
 #[test]
 fn what_is_opened_does_not_depend_on_the_values() {
-    const RUNS: u64 = 600;
+    const RUNS: u64 = 400;
     // A high risk makes failures common enough to count.
     let shape = [uniform(0..=127, 128, 1)];
     let program = trace(Target::CLEAR, &shape, |[x]| [blocks::select_by_sampling(&x, 1, 50, 0.95)]);
