@@ -16,11 +16,7 @@ impl Grey {
         for y in 0..height {
             pixels.extend((0..width).map(|x| pixel(x, y)));
         }
-        Self {
-            width,
-            height,
-            pixels,
-        }
+        Self { width, height, pixels }
     }
 
     pub fn at(&self, x: usize, y: usize) -> u8 {

@@ -18,6 +18,7 @@ mod limits;
 mod mindtct;
 mod pipeline;
 mod quality;
+mod ridges;
 
 use serde::{Deserialize, Serialize};
 use veilprint_template::{Content, Format, ReadOptions, Template, View};
@@ -35,17 +36,14 @@ use grey::Grey;
 pub struct Options {
     /// The scan's true resolution, which overrules the file's. Without either, 500 is assumed.
     pub dpi: Option<f64>,
-    /// Whether to restore the ridges first and refine the minutiae afterwards, as is the default.
-    /// Without, the minutiae are exactly those of NBIS mindtct.
+    /// Whether to restore the ridges and find the minutiae in them, as is the default. Without,
+    /// the minutiae are exactly those of NBIS mindtct, which match far less well.
     pub enhance: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self {
-            dpi: None,
-            enhance: true,
-        }
+        Self { dpi: None, enhance: true }
     }
 }
 
@@ -141,11 +139,7 @@ pub fn mindtct_alone(pixels: &[u8], width: u32, height: u32) -> Result<usize, Er
 fn extract(format: Format, decoded: Decoded, options: &Options) -> Result<Extraction, Error> {
     let image = standardise(decoded, options.dpi)?;
     let (template, quality) = pipeline::run(&image, options.enhance)?;
-    Ok(Extraction {
-        format,
-        template,
-        quality,
-    })
+    Ok(Extraction { format, template, quality })
 }
 
 /// Brings an image to 500 dpi.

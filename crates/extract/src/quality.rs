@@ -1,9 +1,23 @@
 //! The verdict on a scan, and what a user can do about it.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use serde::Serialize;
-use veilprint_template::Minutia;
+
+use crate::ridges::{Areas, Feature, Ridges};
+
+/// The clear area, in pixels, that earns a full score. Of all measures it best foretells a match.
+const FULL_AREA: f32 = 80_000.0;
+/// The number of repeatable minutiae that earns a full score.
+const FULL_MINUTIAE: f32 = 25.0;
+/// The lowest scores that are fair and good.
+const FAIR: u8 = 40;
+const GOOD: u8 = 60;
+/// If less than this share of the print is clear, that matters more than its size.
+const CLEAR_SHARE: f32 = 0.7;
+/// The distance between a finger's ridges at 500 dpi, in pixels.
+const PERIODS: RangeInclusive<f32> = 6.2..=13.5;
 
 /// How good a scan is.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -24,7 +38,7 @@ pub struct Quality {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
-    /// Scan again: the right finger will often fail to match.
+    /// Scan again: the right finger may well fail to match.
     Poor,
     /// Usable as a probe, but enrol a better scan if there is one to be had.
     Fair,
@@ -65,21 +79,25 @@ impl fmt::Display for Problem {
 }
 
 impl Quality {
-    pub(crate) fn assess(minutiae: &[Minutia]) -> Self {
-        let reliable = minutiae.iter().filter(|m| m.quality >= Some(30)).count();
-        let score = (reliable * 3).min(100) as u8;
-        let verdict = match score {
-            ..30 => Verdict::Poor,
-            30..50 => Verdict::Fair,
-            _ => Verdict::Good,
+    pub(crate) fn assess(ridges: &Ridges, minutiae: &[Feature]) -> Self {
+        let Areas { whole, clear } = ridges.areas();
+        let repeatable: f32 = minutiae.iter().map(|minutia| minutia.reliability).sum();
+        let share = (clear / FULL_AREA).min(repeatable / FULL_MINUTIAE).min(1.0);
+        let (share, problem) = if !PERIODS.contains(&ridges.period) {
+            (0.0, Problem::WrongResolution)
+        } else if clear < CLEAR_SHARE * whole {
+            (share, Problem::UnclearRidges)
+        } else {
+            (share, Problem::SmallArea)
         };
-        let problem = (verdict != Verdict::Good).then_some(Problem::UnclearRidges);
-        Self {
-            verdict,
-            score,
-            problem,
-            advice: problem.map(sentence),
-        }
+        let score = (100.0 * share).round() as u8;
+        let verdict = match score {
+            ..FAIR => Verdict::Poor,
+            FAIR..GOOD => Verdict::Fair,
+            GOOD.. => Verdict::Good,
+        };
+        let problem = (verdict != Verdict::Good).then_some(problem);
+        Self { verdict, score, problem, advice: problem.map(sentence) }
     }
 }
 

@@ -29,9 +29,7 @@ fn pixels(format: Format, decoder: impl ImageDecoder) -> Result<Grey, Error> {
     let size = checked_size(width, height)?;
     let colour = decoder.color_type();
     let mut buffer = vec![0; decoder.total_bytes() as usize];
-    decoder
-        .read_image(&mut buffer)
-        .map_err(undecodable(format))?;
+    decoder.read_image(&mut buffer).map_err(undecodable(format))?;
     let channels = colour.channel_count().into();
     Ok(if colour.bytes_per_pixel() == colour.channel_count() {
         samples::from_bytes(&buffer, size, channels)

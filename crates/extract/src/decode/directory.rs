@@ -11,11 +11,8 @@ pub fn short(bytes: &[u8], tag: Tag) -> Option<u16> {
 pub fn with_short(bytes: &[u8], tag: Tag, value: u16) -> Option<Vec<u8>> {
     let offset = locate(bytes, tag)?;
     let mut copy = bytes.to_vec();
-    *copy.get_mut(offset..)?.first_chunk_mut()? = if is_little_endian(bytes) {
-        value.to_le_bytes()
-    } else {
-        value.to_be_bytes()
-    };
+    *copy.get_mut(offset..)?.first_chunk_mut()? =
+        if is_little_endian(bytes) { value.to_le_bytes() } else { value.to_be_bytes() };
     Some(copy)
 }
 
@@ -43,10 +40,7 @@ fn is_little_endian(bytes: &[u8]) -> bool {
 fn number(bytes: &[u8], offset: usize, length: usize) -> Option<usize> {
     let digits = bytes.get(offset..)?.get(..length)?.iter();
     let append = |number: u64, &digit| number << 8 | u64::from(digit);
-    let number = if is_little_endian(bytes) {
-        digits.rfold(0, append)
-    } else {
-        digits.fold(0, append)
-    };
+    let number =
+        if is_little_endian(bytes) { digits.rfold(0, append) } else { digits.fold(0, append) };
     number.try_into().ok()
 }

@@ -64,11 +64,7 @@ impl Decoded {
 /// 196 and 197 pixels to the centimetre both stand for 500 dpi.
 fn undo_metric_rounding(dpi: f64) -> f64 {
     let usual = (dpi / 250.0).round() * 250.0;
-    if (dpi - usual).abs() * INCHES_PER_CENTIMETRE < 1.0 {
-        usual
-    } else {
-        dpi.round()
-    }
+    if (dpi - usual).abs() * INCHES_PER_CENTIMETRE < 1.0 { usual } else { dpi.round() }
 }
 
 /// Decodes an image file.
@@ -94,11 +90,7 @@ pub fn raw(pixels: &[u8], width: u32, height: u32) -> Result<Decoded, Error> {
     let channels = [1, 4]
         .into_iter()
         .find(|channels| channels * size[0] * size[1] == bytes)
-        .ok_or(Error::WrongSize {
-            bytes,
-            width,
-            height,
-        })?;
+        .ok_or(Error::WrongSize { bytes, width, height })?;
     let image = samples::from_bytes(pixels, size, channels);
     Ok(Decoded { image, dpi: None })
 }

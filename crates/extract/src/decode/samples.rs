@@ -19,11 +19,7 @@ pub fn from_words(
     let (samples, _) = bytes.as_chunks();
     // Twelve-bit sensors store their values unscaled, which would come out all but black.
     let twelve_bit = samples.iter().all(|&s| word(s) <= TWELVE_BIT_WHITE);
-    let white = u32::from(if twelve_bit {
-        TWELVE_BIT_WHITE
-    } else {
-        u16::MAX
-    });
+    let white = u32::from(if twelve_bit { TWELVE_BIT_WHITE } else { u16::MAX });
     convert(samples, size, channels, |sample| {
         ((u32::from(word(sample)) * 255 + white / 2) / white) as u8
     })
@@ -48,11 +44,7 @@ fn convert<T: Copy>(
     };
     let mut pixels: Vec<u8> = samples.chunks_exact(channels).map(grey).collect();
     pixels.resize(width * height, u8::MAX);
-    Grey {
-        width,
-        height,
-        pixels,
-    }
+    Grey { width, height, pixels }
 }
 
 fn over_white(grey: u8, alpha: u8) -> u8 {

@@ -44,10 +44,7 @@ fn pixels(page: &mut Page) -> Result<Grey, Error> {
     let size = checked_size(width, height)?;
     let (channels, bits) = match page.colortype().map_err(failed)? {
         ColorType::Gray(bits @ (1 | 2 | 4 | 8 | 16)) => (1, bits),
-        ColorType::Multiband {
-            bit_depth: bits @ (8 | 16),
-            num_samples: 2,
-        } => (2, bits),
+        ColorType::Multiband { bit_depth: bits @ (8 | 16), num_samples: 2 } => (2, bits),
         ColorType::RGB(bits @ (8 | 16)) => (3, bits),
         ColorType::RGBA(bits @ (8 | 16)) => (4, bits),
         other => return Err(failed(format!("{other:?} pixels are not supported"))),

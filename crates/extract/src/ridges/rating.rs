@@ -1,0 +1,86 @@
+//! How likely each minutia is to be found again in another impression of the finger.
+//!
+//! The estimate is a logistic regression. Its weights were fitted to the minutiae of six sensors,
+//! each labelled by whether an aligned impression of the same finger repeats it.
+
+use super::Ridges;
+use super::spirals::{self, Spiral};
+use super::vector::{Point, dot, facing, gaussian, length};
+
+/// Minutiae closer than this to the print's border, in pixels, are dropped.
+const LEAST_DEPTH: f32 = 6.0;
+/// Less likely minutiae are dropped.
+const LEAST_RELIABILITY: f32 = 0.1;
+/// How far ahead of a minutia its extra ridge or valley is looked for, in pixels.
+const LOOK_AHEAD: f32 = 4.0;
+
+/// A minutia.
+pub struct Feature {
+    pub position: Point,
+    /// The unit vector along the ending ridge, or along the valley inside the fork.
+    pub direction: Point,
+    pub is_ending: bool,
+    /// The chance that another impression repeats it.
+    pub reliability: f32,
+}
+
+/// What tells a true minutia from noise.
+struct Evidence {
+    /// The clarity of the ridges around it.
+    clarity: f32,
+    /// See [`Spiral::sharpness`].
+    sharpness: f32,
+    /// Up to 1 if the lighter filter found it too.
+    confirmed: f32,
+    /// Up to 1 if an opposite minutia is near. Noise makes them in such pairs.
+    cancelled: f32,
+    /// Up to 1 at the print's border.
+    marginal: f32,
+    /// Up to 1 at a core or a delta, where the ridges are no plane wave.
+    curved: f32,
+}
+
+impl Evidence {
+    fn reliability(&self) -> f32 {
+        let support = 3.0 * self.clarity + 8.0 * self.sharpness + 0.6 * self.confirmed;
+        let doubt = 1.7 * self.cancelled + 1.6 * self.marginal + 1.5 * self.curved;
+        1.0 / (1.0 + libm::expf(1.8 + doubt - support))
+    }
+}
+
+/// The minutiae, most reliable first.
+pub fn rate(ridges: &Ridges) -> Vec<Feature> {
+    let found = spirals::find(&ridges.wave, &ridges.mask);
+    let first_found = spirals::find(&ridges.first_wave, &ridges.mask);
+    let clarity = ridges.clarity.blurred(14.0);
+    let broad_flow = ridges.flow.smoothed(8.0);
+
+    let rate = |spiral: &Spiral| {
+        let position = spiral.position;
+        let depth = ridges.mask.depth.sample(position);
+        let direction = facing(ridges.flow.normal(position) * Point::I, spiral.direction);
+        let evidence = Evidence {
+            clarity: clarity.sample(position),
+            sharpness: spiral.sharpness,
+            confirmed: nearness(&first_found, position, direction, 4.0),
+            cancelled: nearness(&found, position, -direction, 7.0),
+            marginal: libm::expf(-depth / 10.0),
+            curved: 1.0 - broad_flow.straightness(position),
+        };
+        let reliability = evidence.reliability();
+        let is_ending = ridges.wave.values.sample(position + direction * LOOK_AHEAD).re > 0.0;
+        let keep = depth >= LEAST_DEPTH && reliability >= LEAST_RELIABILITY;
+        keep.then_some(Feature { position, direction, is_ending, reliability })
+    };
+    let mut features: Vec<_> = found.iter().filter_map(rate).collect();
+    features.sort_by(|a, b| b.reliability.total_cmp(&a.reliability));
+    features
+}
+
+/// From 1 if a spiral that points this way lies at the position, to 0 if none is within 3 `sigma`.
+fn nearness(spirals: &[Spiral], position: Point, direction: Point, sigma: f32) -> f32 {
+    spirals::near(spirals, position, 3.0 * sigma)
+        .filter(|other| dot(other.direction, direction) > 0.0)
+        .map(|other| gaussian(length(other.position - position), sigma))
+        .fold(0.0, f32::max)
+}
