@@ -70,6 +70,18 @@ impl std::ops::Add for Cost {
     }
 }
 
+impl std::ops::Mul<u64> for Cost {
+    type Output = Cost;
+
+    fn mul(self, times: u64) -> Cost {
+        Cost {
+            bytes: self.bytes * times,
+            rounds: self.rounds * times,
+            and_gates: self.and_gates * times,
+        }
+    }
+}
+
 /// One party's side of an engine.
 #[expect(async_fn_in_trait, reason = "a run stays on one thread, as a browser needs")]
 pub trait Party {

@@ -1,0 +1,109 @@
+//! What a session needs from the program that runs it.
+
+use futures::future::LocalBoxFuture;
+use serde::{Deserialize, Serialize};
+use veilprint_circuit::engine::Channel;
+use veilprint_protocols::{Algorithm, Outcome};
+
+use super::Gallery;
+use crate::{
+    Error, Refusal,
+    message::{RunId, Task},
+};
+
+/// Storage, access control, and the way to the other Shamir servers.
+///
+/// Its methods may block: a session has its thread to itself.
+pub trait Host: Send + Sync {
+    /// The enrolments.
+    fn gallery(&self) -> &dyn Gallery;
+
+    /// Checks the token of a client that has just connected.
+    fn admit(&self, token: Option<&str>) -> Result<Box<dyn Permit>, Refusal>;
+
+    /// Channels to the other Shamir servers, in the order of the parties, for `run` alone.
+    ///
+    /// `replicas` names the replica of each party that holds the client's connection. It comes
+    /// from the client, so it may only choose among addresses that the host knows. The channels
+    /// must give up on a silent server sooner than a client does.
+    fn link(
+        &self,
+        run: RunId,
+        replicas: &[String],
+    ) -> LocalBoxFuture<'_, Result<Vec<Channel>, Error>>;
+
+    /// Keeps the server's copy of a result. The client hears of it only afterwards.
+    fn keep(&self, result: &ServerResult) -> Result<(), Refusal>;
+}
+
+/// What one client may do.
+pub trait Permit {
+    /// Who the client is. Shamir servers run a request only if they agree on this.
+    fn subject(&self) -> Option<&str>;
+
+    /// Allows one request, and counts it as an attempt.
+    fn authorise(&self, operation: Operation, id: Option<&str>) -> Result<(), Refusal>;
+}
+
+/// A kind of request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Operation {
+    /// Storing a print.
+    Enroll,
+    /// Comparing a probe with one print.
+    Verify,
+    /// Searching the gallery.
+    Identify,
+    /// Deleting a print.
+    Remove,
+}
+
+impl Operation {
+    /// The name that users write.
+    pub fn name(self) -> &'static str {
+        match self {
+            Operation::Enroll => "enroll",
+            Operation::Verify => "verify",
+            Operation::Identify => "identify",
+            Operation::Remove => "remove",
+        }
+    }
+}
+
+impl Task {
+    /// The kind of request.
+    pub fn operation(&self) -> Operation {
+        match self {
+            Task::Enroll(..) => Operation::Enroll,
+            Task::Verify(..) => Operation::Verify,
+            Task::Identify(_) => Operation::Identify,
+            Task::Remove(_) => Operation::Remove,
+        }
+    }
+
+    /// The id that it is about, unless it is a search.
+    pub fn id(&self) -> Option<&str> {
+        match self {
+            Task::Enroll(id, _) | Task::Verify(id, _) | Task::Remove(id) => Some(id),
+            Task::Identify(_) => None,
+        }
+    }
+}
+
+/// The server's copy of a result, for an application's back end to fetch.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ServerResult {
+    /// Its name, which the servers draw together and tell the client.
+    pub result_id: String,
+    /// What was asked.
+    pub operation: Operation,
+    /// Who asked.
+    pub subject: Option<String>,
+    /// The matcher.
+    pub algorithm: Algorithm,
+    /// The decision and score, with the id that was checked or found.
+    #[serde(flatten)]
+    pub outcome: Outcome,
+}

@@ -1,0 +1,106 @@
+//! What a server allows its clients to ask for.
+
+use serde::{Deserialize, Serialize};
+use veilprint_protocols::{
+    Parameters, Plan, Query, Reveal,
+    calibration::{Calibrations, DEFAULT_RATE},
+};
+
+use crate::{Engine, Error, Recipients, codes, error::refuse, job::Job};
+
+/// What a server allows. Shamir servers run nothing unless their policies are equal.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Policy {
+    /// The most that a run may reveal.
+    pub reveal: Reveal,
+    /// Who receives it.
+    pub recipients: Recipients,
+    /// The false match rate of the loosest threshold allowed. With `None`, clients choose any
+    /// threshold and any parameters; otherwise only parameters that have a calibration.
+    pub max_false_match_rate: Option<f64>,
+    /// Calibrations for the operator's own sensor, which replace the built-in ones.
+    pub calibrations: Calibrations,
+    /// The most bytes that one run may send, over all links.
+    pub max_bytes: Option<u64>,
+}
+
+impl Default for Policy {
+    /// Tells the client the decision alone, at no looser a threshold than the default.
+    fn default() -> Policy {
+        Policy {
+            reveal: Reveal::Decision,
+            recipients: Recipients::Client,
+            max_false_match_rate: Some(DEFAULT_RATE),
+            calibrations: Calibrations::default(),
+            max_bytes: Some(1_000_000_000),
+        }
+    }
+}
+
+impl Policy {
+    /// Allows everything, for development.
+    pub fn open() -> Policy {
+        Policy {
+            reveal: Reveal::Alignment,
+            max_false_match_rate: None,
+            max_bytes: None,
+            ..Policy::default()
+        }
+    }
+
+    /// Fails unless clients may use `parameters`.
+    pub(super) fn check_parameters(&self, parameters: &Parameters) -> Result<(), Error> {
+        parameters.check()?;
+        if self.max_false_match_rate.is_none() || self.calibrations.exact(parameters).is_some() {
+            return Ok(());
+        }
+        let algorithm = parameters.algorithm();
+        let problem = format!("the server has no calibration for these parameters of {algorithm}");
+        refuse(
+            codes::FORBIDDEN,
+            format!("{problem}; use the defaults, or have its operator add one"),
+        )
+    }
+
+    /// The job for `query`, on one entry or a search of `entries`, if it is allowed.
+    pub(super) fn job(
+        &self,
+        engine: Engine,
+        query: &Query,
+        entries: Option<usize>,
+    ) -> Result<Job, Error> {
+        query.check()?;
+        self.check_parameters(&query.parameters)?;
+        let mut reveal = query.reveal.unwrap_or(self.reveal);
+        if reveal > self.reveal {
+            let most = serde_json::json!(self.reveal);
+            return refuse(
+                codes::FORBIDDEN,
+                format!("the server reveals no more than {most}; ask for that"),
+            );
+        }
+        if entries.is_some() || !self.recipients.client() {
+            reveal = reveal.min(Reveal::Score);
+        }
+
+        let (among, parameters) = (entries.unwrap_or(1), &query.parameters);
+        let default_rate =
+            self.max_false_match_rate.map_or(DEFAULT_RATE, |most| most.min(DEFAULT_RATE));
+        let plan_at = |threshold| Plan::new(parameters.clone(), reveal, threshold);
+        let plan = plan_at(query.threshold(&self.calibrations, default_rate, among)?);
+        if let Some(rate) = self.max_false_match_rate {
+            let loosest = plan_at(self.calibrations.threshold(parameters, rate, among)?);
+            if plan.threshold < loosest.threshold {
+                let score = loosest.least_score();
+                let rule =
+                    format!("a falseMatchRate of {rate} or less, a threshold of {score} or more");
+                return refuse(codes::FORBIDDEN, format!("the server allows only {rule}"));
+            }
+        }
+
+        let job = Job { engine, plan, recipients: self.recipients, entries };
+        job.check_budget(query.max_bytes, "your")?;
+        job.check_budget(self.max_bytes, "the server's")?;
+        Ok(job)
+    }
+}
