@@ -26,15 +26,21 @@ pub(crate) fn parse(text: &str) -> Result<Scan, Error> {
     if text.len() > MAX_BYTES {
         return Err(Error::TooManyMinutiae);
     }
-    let malformed = |error: serde_json::Error| {
-        Error::malformed(Format::Json, format!("{error}; correct it or write the file again"))
-    };
     let header: Header = serde_json::from_str(text).map_err(malformed)?;
     if header.version.is_some_and(|version| version != VERSION) {
         return Err(Error::malformed(Format::Json, "its version is unknown; update veilprint"));
     }
     let template = serde_json::from_str(text).map_err(malformed)?;
     Ok(Scan { template, ..Scan::default() })
+}
+
+fn malformed(error: serde_json::Error) -> Error {
+    // The message quotes a wrong value, however long.
+    let problem = match error.to_string() {
+        short if short.len() < 200 => short,
+        _ => format!("a wrong value at line {} column {}", error.line(), error.column()),
+    };
+    Error::malformed(Format::Json, format!("{problem}; correct it or write the file again"))
 }
 
 pub(crate) fn write(template: &Template) -> Result<Vec<u8>, Error> {

@@ -74,7 +74,7 @@ impl Layer {
             // A table's title or first cell may begin with a quote or a bracket too.
             Some(Json::Broken(error)) => self.open_table(text).map_err(|_| error),
             None => self.open_table(text).or_else(|error| match error {
-                Error::WrongFormat { .. } => Err(error),
+                Error::WrongFormat { .. } | Error::TooManyMinutiae => Err(error),
                 _ => self.open_encoded(trimmed, error),
             }),
         }

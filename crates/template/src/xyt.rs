@@ -9,7 +9,7 @@ use crate::fmr::ANSI_STEP;
 use crate::limits::collect_bounded;
 use crate::scan::{Scan, flip, wrap_degrees};
 use crate::table::{cells, number};
-use crate::{Error, Format, MIN_MINUTIAE, Minutia, Template, text};
+use crate::{Error, Format, MAX_COORDINATE, MIN_MINUTIAE, Minutia, Template, text};
 
 /// How many lines may stand above the first minutia.
 const MAX_TITLE_LINES: usize = 32;
@@ -48,7 +48,10 @@ pub(crate) fn parse(text: &str, format: Format) -> Result<Option<Scan>, Error> {
 
 pub(crate) fn write(template: &Template) -> String {
     let mut minutiae = template.minutiae.clone();
-    flip(&mut minutiae, template.size.map(|size| size.height.into()));
+    // Minutiae far above the scan would be flipped out of range by its height.
+    let fits = |height: &f64| minutiae.iter().all(|minutia| height - minutia.y <= MAX_COORDINATE);
+    let height = template.size.map(|size| f64::from(size.height)).filter(fits);
+    flip(&mut minutiae, height);
     let line = |minutia: &Minutia| {
         let theta = wrap_degrees(minutia.angle.round());
         let [x, y, theta] = [minutia.x, minutia.y, theta].map(|value| value.round() as i64);

@@ -73,6 +73,8 @@ fn our_json_is_checked() {
     );
     assert_refused(r#"{"minutiae":[{"x":1,"y":2}]}"#, plain, "malformed-template", "`angle`");
     assert_refused(r#"{"minutiae":[]}"#, plain, "too-few-minutiae", "0 minutiae");
+    let long = format!(r#"{{"minutiae":["{}"]}}"#, "?".repeat(5000));
+    assert_refused(long, plain, "malformed-template", "template: a wrong value at line 1");
     let floats = reading(r#"{"minutiae":[{"x":1,"y":2,"angle":-90,"quality":80.0}]}"#).template;
     assert_eq!((floats.minutiae[0].angle, floats.minutiae[0].quality), (270.0, Some(80)));
     let inspected = serde_json::to_vec(&reading(iso_record())).unwrap();

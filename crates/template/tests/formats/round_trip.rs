@@ -76,6 +76,16 @@ fn xyt_keeps_minutiae_up_to_a_shift_in_y() {
 }
 
 #[test]
+fn xyt_keeps_minutiae_far_outside_the_scan() {
+    let json = r#"{"minutiae":[{"x":1,"y":-9000,"angle":3}],"size":{"width":9,"height":9000}}"#;
+    let template = reading(json).template;
+    assert_eq!(
+        reading(write(&template, Format::Xyt).unwrap()).template.minutiae,
+        template.minutiae
+    );
+}
+
+#[test]
 fn a_damaged_file_is_refused_or_gives_a_sound_template() {
     let mut rng = StdRng::seed_from_u64(2);
     for &format in Format::WRITABLE.iter().cycle().take(2000) {
