@@ -7,6 +7,7 @@
 pub mod calibration;
 mod error;
 mod matcher;
+pub mod matching;
 pub mod motion;
 mod options;
 mod outcome;
