@@ -6,6 +6,7 @@
 
 pub mod calibration;
 mod error;
+pub mod guided;
 mod matcher;
 pub mod matching;
 pub mod motion;

@@ -64,6 +64,8 @@ macro_rules! matchers {
 }
 
 matchers! {
+    /// Local descriptors propose pairs of minutiae, and geometry confirms them. The most accurate.
+    Guided = "guided", crate::guided::Guided;
     /// The paper's SpectralFR: correlates minutiae spectra, and finds the rotation only.
     Spectral = "spectral", crate::spectral::Spectral;
 }

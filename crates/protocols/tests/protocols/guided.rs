@@ -1,0 +1,182 @@
+use std::f64::consts::{PI, TAU};
+
+use veilprint_circuit::Owner;
+use veilprint_protocols::{Algorithm, Options, Parameters, guided::Guided};
+use veilprint_synth::template;
+use veilprint_template::{Minutia, Template};
+
+use crate::{SHALLOW, compare, compare_for, moved};
+
+fn sized(max_minutiae: usize) -> Parameters {
+    Parameters::Guided(Guided { max_minutiae })
+}
+
+fn default() -> Parameters {
+    Algorithm::Guided.parameters()
+}
+
+fn score(reference: &Template, probe: &Template) -> f64 {
+    compare(&default(), reference, probe).score.unwrap()
+}
+
+fn threshold() -> f64 {
+    Options::of(Algorithm::Guided).plan().unwrap().least_score()
+}
+
+fn changed(print: &Template, change: impl FnMut(&mut Minutia)) -> Template {
+    let mut print = print.clone();
+    print.minutiae.iter_mut().for_each(change);
+    print
+}
+
+/// The score by the manual's formulas: a sort for the candidates, and floating-point geometry.
+fn plain_score(reference: &Template, probe: &Template) -> f64 {
+    let t = default().prepare(Owner::Reference, reference).unwrap();
+    let s = default().prepare(Owner::Probe, probe).unwrap();
+    let [rows, columns] = [&t, &s].map(|side| Vec::from_iter(side.columns[6].chunks(280)));
+    let propose = |i: usize| {
+        let dot = |j: usize| rows[i].iter().zip(columns[j]).map(|(a, b)| a * b).sum::<i64>() >> 4;
+        let j = (0..s.chosen.len()).min_by_key(|&j| -dot(j)).unwrap();
+        (i, j, (dot(j) - 3).max(0))
+    };
+    let mut candidates: Vec<_> = (0..t.chosen.len()).map(propose).collect();
+    candidates.sort_by_key(|&(_, _, weight)| -weight);
+    let mut taken = std::collections::HashSet::new();
+    candidates.retain(|&(_, j, _)| taken.insert(j));
+    candidates.truncate(16);
+
+    let ends = |(i, j, _): (usize, usize, i64)| {
+        (reference.minutiae[t.chosen[i]], probe.minutiae[s.chosen[j]])
+    };
+    let wrap = |angle: f64| (angle + PI).rem_euclid(TAU) - PI;
+    let polar =
+        |a: Minutia, b: Minutia| ((b.x - a.x).hypot(b.y - a.y), (a.y - b.y).atan2(b.x - a.x));
+    let mut evidence = 0.0;
+    for (at, &u) in candidates.iter().enumerate() {
+        for &v in &candidates[..at] {
+            let ((a, p), (b, q)) = (ends(u), ends(v));
+            let ((length, bearing), (other_length, other_bearing)) = (polar(a, b), polar(p, q));
+            let turn = (a.angle - p.angle).to_radians();
+            let twist = wrap((b.angle - q.angle).to_radians() - turn);
+            let deviations = [
+                (length - other_length) / (6.0 + 0.055 * length),
+                wrap(bearing - other_bearing - turn - twist / 2.0) / (0.12 + 7.0 / length),
+                twist / (PI / 4.0),
+            ];
+            let loss: f64 = deviations.iter().map(|z| ((8.0 * z).trunc() / 8.0).powi(2)).sum();
+            evidence += 2.0 * (u.2 * v.2) as f64 * (3.0 - (4.0 * loss).floor()).max(0.0);
+        }
+    }
+    (evidence * (t.columns[4][0] * s.columns[4][0]) as f64 / 1024.0).sqrt() / 8.0
+}
+
+#[test]
+fn scores_agree_with_floating_point() {
+    for (finger, other) in (0..8).flat_map(|finger| [(finger, finger), (finger, finger + 20)]) {
+        let reference = template(finger, 0);
+        let probe = moved(&template(other, 1), 47.0 * finger as f64, [0.0; 2]);
+        let (score, plain) = (score(&reference, &probe), plain_score(&reference, &probe));
+        // Rounding moves a few pairs by a level, which adds to the square of the score.
+        let error = (score * score - plain * plain).abs();
+        assert!(error < 80.0 + 0.06 * plain * plain, "{score} against {plain}");
+    }
+}
+
+#[test]
+fn the_default_threshold_tells_fingers_apart_with_or_without_qualities() {
+    for quality in [None, Some(None), Some(Some(0))] {
+        let print = |finger, impression| {
+            changed(&template(finger, impression), |m| m.quality = quality.unwrap_or(m.quality))
+        };
+        for finger in 0..6 {
+            assert!(score(&print(finger, 0), &print(finger, 1)) > threshold());
+            assert!(score(&print(finger, 0), &print(finger + 1, 1)) < threshold());
+        }
+    }
+}
+
+#[test]
+fn only_the_ratios_of_qualities_count() {
+    let graded =
+        |scale| changed(&template(2, 1), |m| m.quality = Some(scale * (1 + m.x as u8 % 9)));
+    assert_eq!(score(&template(2, 0), &graded(1)), score(&template(2, 0), &graded(11)));
+}
+
+#[test]
+fn a_known_motion_is_recovered_at_any_rotation() {
+    for step in 0..16 {
+        let (probe, degrees) = (template(step, 0), 23.0 * step as f64 - 172.0);
+        let reference = moved(&probe, degrees, [31.0 * step as f64, -40.0]);
+        let alignment = compare(&default(), &reference, &probe).alignment.unwrap();
+        assert!((alignment.rotation - degrees).abs() < 0.5, "{alignment:?} for {degrees}");
+        for (from, to) in probe.minutiae.iter().zip(&reference.minutiae) {
+            let [x, y] = alignment.apply([from.x, from.y]);
+            assert!((x - to.x).hypot(y - to.y) < 2.0);
+        }
+    }
+}
+
+#[test]
+fn the_matched_minutiae_are_those_that_land_on_the_references() {
+    for finger in 0..4 {
+        let (reference, probe) = (template(finger, 0), template(finger, 1));
+        let outcome = compare(&default(), &reference, &probe);
+        let (alignment, matched) = (outcome.alignment.unwrap(), outcome.matched.unwrap());
+        let chosen = |owner, print| default().prepare(owner, print).unwrap().chosen.clone();
+        let partners = chosen(Owner::Reference, &reference);
+        for index in chosen(Owner::Probe, &probe) {
+            let own = probe.minutiae[index];
+            let [x, y] = alignment.apply([own.x, own.y]);
+            let within = |pixels: f64, degrees: f64| {
+                partners.iter().map(|&at| reference.minutiae[at]).any(|other| {
+                    let turn = (own.angle + alignment.rotation - other.angle + 540.0) % 360.0;
+                    (x - other.x).abs().max((y - other.y).abs()) < pixels
+                        && (turn - 180.0).abs() < degrees
+                })
+            };
+            assert!(if matched.contains(&index) {
+                within(20.0, 31.0)
+            } else {
+                !within(12.0, 14.0)
+            });
+        }
+        assert!(matched.len() > 12);
+    }
+}
+
+#[test]
+fn padding_never_matches() {
+    let few = |impression| Template {
+        minutiae: template(3, impression).minutiae[..18].to_vec(),
+        ..Template::default()
+    };
+    assert_eq!(compare(&sized(18), &few(0), &few(1)), compare(&default(), &few(0), &few(1)));
+    assert_eq!(compare(&default(), &few(0), &few(0)).matched, Some((0..18).collect()));
+}
+
+#[test]
+fn the_shallow_circuit_gives_the_same_outcome() {
+    for (size, other) in [(40, 1), (40, 2), (4, 1), (17, 1)] {
+        let (reference, probe) = (template(1, 0), template(other, 1));
+        let shallow = compare_for(SHALLOW, &sized(size), [&reference, &probe]);
+        assert_eq!(shallow, compare(&sized(size), &reference, &probe));
+    }
+}
+
+#[test]
+fn degenerate_prints_match_no_finger() {
+    let finger = template(5, 0);
+    let shapes: [fn(&mut Minutia); 4] = [
+        |m| (m.x, m.y) = (90.0, 90.0),
+        |m| m.y = 90.0,
+        |m| (m.x, m.y) = (m.x * 40.0, m.y * 40.0),
+        |m| (m.x, m.y) = (m.x / 30.0, m.y / 30.0),
+    ];
+    for odd in shapes.map(|shape| changed(&finger, shape)) {
+        for prints in [[&finger, &odd], [&odd, &finger]] {
+            let outcome = compare(&default(), prints[0], prints[1]);
+            assert!(outcome.score.unwrap() < threshold());
+            assert_eq!(outcome, compare_for(SHALLOW, &default(), prints));
+        }
+    }
+}
