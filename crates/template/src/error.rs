@@ -12,6 +12,9 @@ pub enum Error {
     /// The input is longer than [`MAX_FILE_BYTES`].
     #[error("the input is larger than {} MiB; give one print at a time", MAX_FILE_BYTES >> 20)]
     TooLarge,
+    /// The input is no image, yet far longer than any template.
+    #[error("the input is no image, and far longer than any template; give one print at a time")]
+    TooLong,
     /// The content is in no known format.
     #[error("the input is no known fingerprint template or image: {0}")]
     Unrecognised(&'static str),
@@ -81,7 +84,9 @@ impl Error {
     pub fn code(&self) -> &'static str {
         match self {
             Self::Empty | Self::Unrecognised(_) => "unrecognised-format",
-            Self::TooLarge | Self::TooManyMinutiae | Self::TooManyViews => "too-large",
+            Self::TooLarge | Self::TooLong | Self::TooManyMinutiae | Self::TooManyViews => {
+                "too-large"
+            }
             Self::WrongFormat { .. } => "wrong-format",
             Self::Malformed { .. } | Self::BrokenWrapper(..) => "malformed-template",
             Self::UnknownFormat(_) | Self::InvalidDpi(_) => "invalid-option",

@@ -2,12 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::limits::MAX_TEMPLATE_BYTES;
 use crate::scan::Scan;
 use crate::{Error, Format, Template};
 
 const VERSION: u32 = 1;
-/// Room for the largest template, generously indented.
-const MAX_BYTES: usize = 4 << 20;
 
 #[derive(Deserialize)]
 struct Header {
@@ -23,8 +22,8 @@ struct Document<'a> {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Scan, Error> {
-    if text.len() > MAX_BYTES {
-        return Err(Error::TooManyMinutiae);
+    if text.len() > MAX_TEMPLATE_BYTES {
+        return Err(Error::TooLong);
     }
     let header: Header = serde_json::from_str(text).map_err(malformed)?;
     if header.version.is_some_and(|version| version != VERSION) {

@@ -6,6 +6,8 @@ use crate::{Error, Size, Template};
 
 /// The longest input, in bytes.
 pub const MAX_FILE_BYTES: usize = 128 << 20;
+/// Room for the largest template as text or CBOR, generously indented.
+pub(crate) const MAX_TEMPLATE_BYTES: usize = 4 << 20;
 /// The most minutiae in a template; also the most curvature points and outline corners.
 pub const MAX_MINUTIAE: usize = 4096;
 /// The fewest minutiae that a comparison accepts.

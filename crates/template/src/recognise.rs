@@ -1,6 +1,7 @@
 //! Tells what some bytes hold, peels off text wrappers, and calls the parser of the format.
 
 use crate::envelope::{self, Json};
+use crate::limits::MAX_TEMPLATE_BYTES;
 use crate::scan::Scan;
 use crate::{Error, Format, MAX_VIEWS, MIN_MINUTIAE};
 use crate::{ansi_nist, card, encoding, fmr, json, min, sourceafis, text, xyt};
@@ -9,6 +10,8 @@ use crate::{ansi_nist, card, encoding, fmr, json, min, sourceafis, text, xyt};
 const MAX_DEPTH: usize = 5;
 /// Shorter strings of a JSON or XML document cannot hold a print.
 const SHORTEST_PRINT: usize = 24;
+/// How many longer strings a document may have.
+const MAX_STRINGS: usize = 10_000;
 
 const UNKNOWN: Error = Error::Unrecognised(
     "export it as ISO 19794-2, ANSI 378 or PNG, or name its format if it is an ISO card template",
@@ -62,7 +65,7 @@ impl Layer {
         if trimmed.is_empty() {
             return Err(Error::Empty);
         }
-        let mut search = Search { layer: self, found: Err(envelope::NO_PRINT) };
+        let mut search = Search { layer: self, strings: 0, found: Err(envelope::NO_PRINT) };
         let mut visit = |name: &str, value: &str| search.visit(name, value);
         if trimmed.starts_with('<') {
             envelope::walk_xml(trimmed, &mut visit)?;
@@ -81,6 +84,12 @@ impl Layer {
     }
 
     fn open_table(self, text: &str) -> Result<Found, Error> {
+        if text.len() > MAX_TEMPLATE_BYTES {
+            let start = &text[..text.floor_char_boundary(MAX_TEMPLATE_BYTES)];
+            let too_many =
+                self.open_table(start).err().filter(|error| *error == Error::TooManyMinutiae);
+            return Err(too_many.unwrap_or(Error::TooLong));
+        }
         if min::recognises(text) {
             return self.views(Format::Min, vec![min::parse(text)?]);
         }
@@ -125,6 +134,7 @@ impl Layer {
 /// it goes by content.
 struct Search {
     layer: Layer,
+    strings: usize,
     found: Result<Found, Error>,
 }
 
@@ -132,6 +142,11 @@ impl Search {
     fn visit(&mut self, name: &str, value: &str) {
         // A card template has no mark of its own, so there only the name can tell.
         if value.len() < SHORTEST_PRINT || self.layer.card().is_some() && !names_a_template(name) {
+            return;
+        }
+        self.strings += 1;
+        if self.strings > MAX_STRINGS {
+            self.found = Err(Error::TooLong);
             return;
         }
         let Some(inner) = self.layer.deeper() else { return };
@@ -162,7 +177,7 @@ fn rank(result: &Result<Found, Error>) -> u8 {
         Err(
             Error::Malformed { format: Xyt | XytM1, .. } | Error::Unrecognised(_) | Error::Empty,
         ) => 0,
-        Err(Error::WrongFormat { .. } | Error::BrokenWrapper(..)) => 1,
+        Err(Error::WrongFormat { .. } | Error::BrokenWrapper(..) | Error::TooLong) => 1,
         Ok(Found::Image(_)) => 2,
         Err(_) => 3,
         Ok(Found::Views(..)) => 4,

@@ -4,12 +4,9 @@
 use minicbor::Decoder;
 use minicbor::data::Type;
 
-use crate::limits::collect_bounded;
+use crate::limits::{MAX_TEMPLATE_BYTES, collect_bounded};
 use crate::scan::Scan;
 use crate::{Error, Format, Minutia, MinutiaType};
-
-/// Room for the largest template.
-const MAX_BYTES: usize = 1 << 20;
 
 /// Whether this is a CBOR map whose first key is one of SourceAFIS's.
 pub(crate) fn recognises(bytes: &[u8]) -> bool {
@@ -22,8 +19,8 @@ pub(crate) fn recognises(bytes: &[u8]) -> bool {
 }
 
 pub(crate) fn parse(bytes: &[u8]) -> Result<Scan, Error> {
-    if bytes.len() > MAX_BYTES {
-        return Err(Error::TooManyMinutiae);
+    if bytes.len() > MAX_TEMPLATE_BYTES {
+        return Err(Error::TooLong);
     }
     let mut decoder = Decoder::new(bytes);
     let (mut width, mut height, mut types) = (0, 0, "");

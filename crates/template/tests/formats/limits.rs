@@ -28,6 +28,15 @@ fn input_beyond_the_limits_is_refused() {
     );
     assert_refused("99999 2 3", plain, "invalid-template", "minutiae[0].x");
 
+    assert_refused(
+        format!("1 2 3{}4 5 6", " \n".repeat(1 << 21)),
+        plain,
+        "too-large",
+        "far longer",
+    );
+    let strings = serde_json::to_string(&vec!["?".repeat(30); 10_001]).unwrap();
+    assert_refused(strings, plain, "too-large", "far longer");
+
     let views = vec![STANDARD.encode(iso_record()); MAX_VIEWS + 2];
     assert_refused(serde_json::to_string(&views).unwrap(), plain, "too-large", "views");
     assert_refused("[".repeat(100_000), plain, "malformed-template", "recursion limit");

@@ -66,6 +66,13 @@ fn every_wrapper_gives_what_it_wraps() {
 }
 
 #[test]
+fn a_wrapped_image_may_be_longer_than_any_template() {
+    let large = image().repeat(13_000);
+    let read = read(STANDARD.encode(&large).as_bytes(), &ReadOptions::default());
+    assert_eq!(read, Ok(Content::Image(large)));
+}
+
+#[test]
 fn a_template_beats_an_image_unless_the_caller_names_it() {
     let (png, iso) = (STANDARD.encode(image()), STANDARD.encode(iso_record()));
     let answer = format!(r#"{{"Bitmap":"{png}","IsoTemplate":"{iso}"}}"#);
