@@ -51,7 +51,7 @@ pub enum Error {
     TooLarge(usize, usize),
     /// At 500 dpi a side is shorter than [`MIN_SIDE`].
     #[error(
-        "the image is only {0} x {1} pixels, and a print needs {MIN_SIDE} a side at 500 dpi; \
+        "the image is only {0} x {1} pixels at 500 dpi, and a print needs {MIN_SIDE} a side; \
          give the whole scan and its true dpi"
     )]
     TooSmall(usize, usize),
@@ -61,6 +61,12 @@ pub enum Error {
          and give the dpi if it is not 500"
     )]
     Blank,
+    /// What the image shows is far coarser or finer than a finger's ridges.
+    #[error(
+        "the image shows no fingerprint at this resolution, for its lines are too far apart or too \
+         close; if it is a print, give the scan's true dpi"
+    )]
+    WrongResolution,
     /// The image shows ridges, but too few minutiae to compare.
     #[error(
         "the image shows too few minutiae ({found}; a comparison needs {MIN_MINUTIAE}): {problem}"
@@ -84,6 +90,7 @@ impl Error {
             Self::TooManyPixels(..) | Self::TooLarge(..) => "too-large",
             Self::TooSmall(..) => "image-too-small",
             Self::Blank => "blank-image",
+            Self::WrongResolution => "wrong-resolution",
             Self::TooFewMinutiae { .. } => "too-few-minutiae",
         }
     }

@@ -36,8 +36,8 @@ impl Grey {
     }
 
     /// The width and height that [`scaled`](Self::scaled) gives.
-    pub fn scaled_size(&self, [across, down]: [f64; 2]) -> [usize; 2] {
-        [self.width as f64 * across, self.height as f64 * down].map(|side| side.round() as usize)
+    pub fn scaled_size(size: [usize; 2], scale: [f64; 2]) -> [usize; 2] {
+        [0, 1].map(|axis| (size[axis] as f64 * scale[axis]).round() as usize)
     }
 
     /// Resamples each axis by its own factor.
@@ -45,7 +45,7 @@ impl Grey {
         if scale == [1.0; 2] {
             return self;
         }
-        let [width, height] = self.scaled_size(scale);
+        let [width, height] = Self::scaled_size([self.width, self.height], scale);
         let columns = self.scale_rows(width, scale[0]).transposed();
         columns.scale_rows(height, scale[1]).transposed()
     }

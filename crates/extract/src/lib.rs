@@ -27,7 +27,6 @@ pub use error::Error;
 pub use limits::{MAX_PIXELS, MAX_SIDE, MAX_STANDARD_PIXELS, MIN_SIDE};
 pub use quality::{Problem, Quality, Verdict};
 
-use decode::Decoded;
 use grey::Grey;
 
 /// How to treat an image.
@@ -94,7 +93,7 @@ impl From<Extraction> for Print {
 pub fn from_image(bytes: &[u8], options: &Options) -> Result<Extraction, Error> {
     limits::check_dpi(options.dpi)?;
     let format = Format::of_image(bytes).ok_or(Error::NotAnImage)?;
-    extract(format, decode::file(format, bytes)?, options)
+    extract(format, &decode::file(format, bytes, options.dpi)?, options)
 }
 
 /// Extracts the print from rows of pixels, top row first: one byte each for grey, or four for RGBA
@@ -106,7 +105,7 @@ pub fn from_pixels(
     options: &Options,
 ) -> Result<Extraction, Error> {
     limits::check_dpi(options.dpi)?;
-    extract(Format::Raw, decode::raw(pixels, width, height)?, options)
+    extract(Format::Raw, &decode::raw(pixels, width, height, options.dpi)?, options)
 }
 
 /// Reads a template or an image, whichever the bytes hold. For `enhance`, see [`Options`].
@@ -132,21 +131,10 @@ pub fn read(bytes: &[u8], options: &ReadOptions, enhance: bool) -> Result<Print,
 /// Runs nothing but `fprint-mindtct` on 500 dpi pixels, given as to [`from_pixels`], and counts the
 /// minutiae. This is the yardstick of the benchmarks.
 pub fn mindtct_alone(pixels: &[u8], width: u32, height: u32) -> Result<usize, Error> {
-    let image = standardise(decode::raw(pixels, width, height)?, None)?;
-    Ok(mindtct::minutiae(&image).len())
+    Ok(mindtct::minutiae(&decode::raw(pixels, width, height, None)?).len())
 }
 
-fn extract(format: Format, decoded: Decoded, options: &Options) -> Result<Extraction, Error> {
-    let image = standardise(decoded, options.dpi)?;
-    let (template, quality) = pipeline::run(&image, options.enhance)?;
+fn extract(format: Format, image: &Grey, options: &Options) -> Result<Extraction, Error> {
+    let (template, quality) = pipeline::run(image, options.enhance)?;
     Ok(Extraction { format, template, quality })
-}
-
-/// Brings an image to 500 dpi.
-fn standardise(decoded: Decoded, dpi: Option<f64>) -> Result<Grey, Error> {
-    let dpi = dpi.map_or_else(|| decoded.likely_dpi(), |dpi| [dpi; 2]);
-    let scale = dpi.map(|dpi| grey::STANDARD_DPI / dpi);
-    let [width, height] = decoded.image.scaled_size(scale);
-    limits::check_standard_size(width, height)?;
-    Ok(decoded.image.scaled(scale))
 }

@@ -23,18 +23,16 @@ pub(crate) fn check_dpi(dpi: Option<f64>) -> Result<(), Error> {
 }
 
 /// Checks the size that a header declares.
-pub(crate) fn check_stored_size(width: usize, height: usize) -> Result<(), Error> {
+pub(crate) fn check_stored_size([width, height]: [usize; 2]) -> Result<(), Error> {
     if width.max(height) > MAX_SIDE || width * height > MAX_PIXELS {
         Err(Error::TooManyPixels(width, height))
-    } else if width.min(height) == 0 {
-        Err(Error::TooSmall(width, height))
     } else {
         Ok(())
     }
 }
 
 /// Checks the size that an image will have at 500 dpi.
-pub(crate) fn check_standard_size(width: usize, height: usize) -> Result<(), Error> {
+pub(crate) fn check_standard_size([width, height]: [usize; 2]) -> Result<(), Error> {
     if width.max(height) > MAX_SIDE || width * height > MAX_STANDARD_PIXELS {
         Err(Error::TooLarge(width, height))
     } else if width.min(height) < MIN_SIDE {

@@ -1,13 +1,17 @@
 //! From a 500 dpi grey image to a template and its verdict.
 
+use std::ops::RangeInclusive;
+
 use veilprint_template::{CurvaturePoint, MIN_MINUTIAE, Minutia, MinutiaType, Size, Template};
 
 use crate::grey::Grey;
 use crate::ridges::{Bend, Feature, Plane, Point, Ridges};
 use crate::{Error, Problem, Quality, mindtct};
 
-/// An image with fewer pixels of clear ridges than this, about 8 mm², shows no print.
-const LEAST_CLEAR_AREA: f32 = 3000.0;
+/// An image with fewer pixels of clear ridges than this, about 5 mm², shows no print.
+const LEAST_CLEAR_AREA: f32 = 2000.0;
+/// Lines spaced outside this range of pixels are not taken for ridges at 500 dpi.
+const POSSIBLE_PERIODS: RangeInclusive<f32> = 5.2..=14.5;
 
 pub fn run(image: &Grey, enhance: bool) -> Result<(Template, Quality), Error> {
     let Grey { width, height, .. } = *image;
@@ -15,6 +19,9 @@ pub fn run(image: &Grey, enhance: bool) -> Result<(Template, Quality), Error> {
     let ridges = Ridges::new(&Plane { width, height, step: 1, values });
     if ridges.areas().clear < LEAST_CLEAR_AREA {
         return Err(Error::Blank);
+    }
+    if !POSSIBLE_PERIODS.contains(&ridges.period) {
+        return Err(Error::WrongResolution);
     }
 
     let features = ridges.minutiae();

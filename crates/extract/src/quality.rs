@@ -16,7 +16,7 @@ const FAIR: u8 = 40;
 const GOOD: u8 = 60;
 /// If less than this share of the print is clear, that matters more than its size.
 const CLEAR_SHARE: f32 = 0.7;
-/// The distance between a finger's ridges at 500 dpi, in pixels.
+/// The usual distance between a finger's ridges at 500 dpi, in pixels.
 const PERIODS: RangeInclusive<f32> = 6.2..=13.5;
 
 /// How good a scan is.

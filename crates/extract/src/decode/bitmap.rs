@@ -7,26 +7,24 @@ use image::codecs::bmp::BmpDecoder;
 use image::codecs::pnm::PnmDecoder;
 use veilprint_template::Format;
 
-use super::{Decoded, INCHES_PER_METRE, checked_size, samples, undecodable};
+use super::layout::{INCHES_PER_METRE, Layout};
+use super::{samples, undecodable};
 use crate::Error;
 use crate::grey::Grey;
 
-pub fn decode_bmp(bytes: &[u8]) -> Result<Decoded, Error> {
+pub fn decode_bmp(bytes: &[u8], dpi: Option<f64>) -> Result<Grey, Error> {
     let decoder = BmpDecoder::new(Cursor::new(bytes)).map_err(undecodable(Format::Bmp))?;
-    let image = pixels(Format::Bmp, decoder)?;
-    let dpi = bmp_dpi(bytes);
-    Ok(Decoded { image, dpi })
+    let layout = Layout::new(decoder.dimensions().into(), bmp_dpi(bytes), dpi)?;
+    Ok(layout.standardise(pixels(Format::Bmp, decoder, layout.size)?))
 }
 
-pub fn decode_netpbm(bytes: &[u8]) -> Result<Decoded, Error> {
+pub fn decode_netpbm(bytes: &[u8], dpi: Option<f64>) -> Result<Grey, Error> {
     let decoder = PnmDecoder::new(bytes).map_err(undecodable(Format::Pgm))?;
-    let image = pixels(Format::Pgm, decoder)?;
-    Ok(Decoded { image, dpi: None })
+    let layout = Layout::new(decoder.dimensions().into(), None, dpi)?;
+    Ok(layout.standardise(pixels(Format::Pgm, decoder, layout.size)?))
 }
 
-fn pixels(format: Format, decoder: impl ImageDecoder) -> Result<Grey, Error> {
-    let (width, height) = decoder.dimensions();
-    let size = checked_size(width, height)?;
+fn pixels(format: Format, decoder: impl ImageDecoder, size: [usize; 2]) -> Result<Grey, Error> {
     let colour = decoder.color_type();
     let mut buffer = vec![0; decoder.total_bytes() as usize];
     decoder.read_image(&mut buffer).map_err(undecodable(format))?;

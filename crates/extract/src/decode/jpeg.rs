@@ -7,10 +7,12 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{Decoded, INCHES_PER_CENTIMETRE, checked_size, directory, samples, undecodable};
+use super::layout::{INCHES_PER_CENTIMETRE, Layout};
+use super::{directory, samples, undecodable, upright};
 use crate::Error;
+use crate::grey::Grey;
 
-pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
+pub fn decode(bytes: &[u8], dpi: Option<f64>) -> Result<Grey, Error> {
     let failed = undecodable(Format::Jpeg);
     // Strict, because the lenient mode fills what is missing from a cut-off file with grey.
     let options = DecoderOptions::new_safe()
@@ -20,7 +22,7 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
     let mut decoder = JpegDecoder::new_with_options(ZCursor::new(bytes), options);
     decoder.decode_headers().map_err(&failed)?;
     let info = decoder.info().unwrap_or_default();
-    let size = checked_size(info.width.into(), info.height.into())?;
+    let layout = Layout::new([info.width.into(), info.height.into()], jfif_dpi(bytes), dpi)?;
 
     let output = match decoder.input_colorspace() {
         Some(ColorSpace::Luma | ColorSpace::YCbCr) => ColorSpace::Luma,
@@ -28,10 +30,9 @@ pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
     };
     decoder.set_options(options.jpeg_set_out_colorspace(output));
     let buffer = decoder.decode().map_err(&failed)?;
-    let image = samples::from_bytes(&buffer, size, output.num_components());
+    let image = samples::from_bytes(&buffer, layout.size, output.num_components());
     let exif = decoder.exif().map_or(&[][..], |exif| exif);
-    let dpi = jfif_dpi(bytes);
-    Ok(Decoded { image, dpi }.upright(directory::short(exif, Tag::Orientation)))
+    Ok(upright(layout.standardise(image), directory::short(exif, Tag::Orientation)))
 }
 
 /// The density in a JFIF header, which has a fixed place. The decoder does not report it.

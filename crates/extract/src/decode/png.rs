@@ -5,30 +5,32 @@ use std::io::Cursor;
 use png::{BitDepth, Decoder, Transformations, Unit};
 use veilprint_template::Format;
 
-use super::{Decoded, INCHES_PER_METRE, checked_size, samples, undecodable};
-use crate::Error;
+use super::layout::{INCHES_PER_METRE, Layout};
+use super::{samples, undecodable};
+use crate::grey::Grey;
+use crate::{Error, limits};
 
-pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
+pub fn decode(bytes: &[u8], dpi: Option<f64>) -> Result<Grey, Error> {
     let failed = undecodable(Format::Png);
     let mut decoder = Decoder::new(Cursor::new(bytes));
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
     decoder.set_ignore_iccp_chunk(true);
-    let header = decoder.read_header_info().map_err(&failed)?;
-    checked_size(header.width, header.height)?;
+    let size: [u32; 2] = decoder.read_header_info().map_err(&failed)?.size().into();
+    limits::check_stored_size(size.map(|side| side as usize))?;
 
     let mut reader = decoder.read_info().map_err(&failed)?;
+    let density = reader.info().pixel_dims.filter(|density| density.unit == Unit::Meter);
+    let tagged = density.map(|d| [d.xppu, d.yppu].map(|dots| f64::from(dots) / INCHES_PER_METRE));
+    let layout = Layout::new(size, tagged, dpi)?;
+
     let mut buffer = vec![0; reader.output_buffer_size().unwrap_or_default()];
     let frame = reader.next_frame(&mut buffer).map_err(&failed)?;
-    let size = checked_size(frame.width, frame.height)?;
     let channels = frame.color_type.samples();
-    let image = match frame.bit_depth {
-        BitDepth::Sixteen => samples::from_words(&buffer, size, channels, u16::from_be_bytes),
-        _ => samples::from_bytes(&buffer, size, channels),
-    };
-    let density = reader.info().pixel_dims;
-    let dpi = density
-        .filter(|density| density.unit == Unit::Meter)
-        .map(|density| [density.xppu, density.yppu].map(|n| f64::from(n) / INCHES_PER_METRE));
-    Ok(Decoded { image, dpi })
+    Ok(layout.standardise(match frame.bit_depth {
+        BitDepth::Sixteen => {
+            samples::from_words(&buffer, layout.size, channels, u16::from_be_bytes)
+        }
+        _ => samples::from_bytes(&buffer, layout.size, channels),
+    }))
 }

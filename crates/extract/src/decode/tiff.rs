@@ -8,23 +8,24 @@ use tiff::decoder::{BufferLayoutPreference, Decoder, DecodingResult};
 use tiff::tags::{PhotometricInterpretation, SampleFormat, Tag};
 use veilprint_template::Format;
 
-use super::{Decoded, INCHES_PER_CENTIMETRE, checked_size, directory, samples, undecodable};
+use super::layout::{INCHES_PER_CENTIMETRE, Layout};
+use super::{directory, samples, undecodable, upright};
 use crate::Error;
 use crate::grey::Grey;
 
 type Page<'a> = Decoder<Cursor<&'a [u8]>>;
 
-pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
+pub fn decode(bytes: &[u8], dpi: Option<f64>) -> Result<Grey, Error> {
     let mut page = open(bytes)?;
+    let size = page.dimensions().map_err(failed)?.into();
+    let layout = Layout::new(size, tagged_dpi(&mut page), dpi)?;
     let photometric = short(&mut page, Tag::PhotometricInterpretation);
     let image = if photometric == Some(PhotometricInterpretation::RGBPalette.to_u16()) {
-        palette_pixels(bytes, &mut page)?
+        palette_pixels(bytes, &mut page, layout.size)?
     } else {
-        pixels(&mut page)?
+        pixels(&mut page, layout.size)?
     };
-    let orientation = short(&mut page, Tag::Orientation);
-    let dpi = dpi(&mut page);
-    Ok(Decoded { image, dpi }.upright(orientation))
+    Ok(upright(layout.standardise(image), short(&mut page, Tag::Orientation)))
 }
 
 fn failed(problem: impl std::fmt::Display) -> Error {
@@ -39,9 +40,7 @@ fn short(page: &mut Page, tag: Tag) -> Option<u16> {
     page.get_tag_unsigned(tag).ok()
 }
 
-fn pixels(page: &mut Page) -> Result<Grey, Error> {
-    let (width, height) = page.dimensions().map_err(failed)?;
-    let size = checked_size(width, height)?;
+fn pixels(page: &mut Page, size: [usize; 2]) -> Result<Grey, Error> {
     let (channels, bits) = match page.colortype().map_err(failed)? {
         ColorType::Gray(bits @ (1 | 2 | 4 | 8 | 16)) => (1, bits),
         ColorType::Multiband { bit_depth: bits @ (8 | 16), num_samples: 2 } => (2, bits),
@@ -96,14 +95,14 @@ fn unpack(bytes: &[u8], [width, height]: [usize; 2], bits: usize) -> Grey {
 }
 
 /// The `tiff` crate refuses palettes, so it gets a copy that calls the indices grey.
-fn palette_pixels(bytes: &[u8], page: &mut Page) -> Result<Grey, Error> {
+fn palette_pixels(bytes: &[u8], page: &mut Page, size: [usize; 2]) -> Result<Grey, Error> {
     let map = page.get_tag_u16_vec(Tag::ColorMap).map_err(failed)?;
     let colours = map.len() / 3;
     let grey = PhotometricInterpretation::BlackIsZero.to_u16();
     let relabelled = directory::with_short(bytes, Tag::PhotometricInterpretation, grey)
         .filter(|_| (2..=256).contains(&colours))
         .ok_or_else(|| failed("its palette is damaged"))?;
-    let mut image = pixels(&mut open(&relabelled)?)?;
+    let mut image = pixels(&mut open(&relabelled)?, size)?;
     for pixel in &mut image.pixels {
         let index = usize::from(*pixel) * (colours - 1) / 255;
         *pixel = samples::luma([0, 1, 2].map(|plane| (map[plane * colours + index] >> 8) as u8));
@@ -111,7 +110,7 @@ fn palette_pixels(bytes: &[u8], page: &mut Page) -> Result<Grey, Error> {
     Ok(image)
 }
 
-fn dpi(page: &mut Page) -> Option<[f64; 2]> {
+fn tagged_dpi(page: &mut Page) -> Option<[f64; 2]> {
     let inches = match short(page, Tag::ResolutionUnit) {
         None | Some(2) => 1.0,
         Some(3) => INCHES_PER_CENTIMETRE,

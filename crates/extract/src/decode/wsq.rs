@@ -2,15 +2,17 @@
 
 use veilprint_template::Format;
 
-use super::{Decoded, samples, undecodable};
-use crate::{Error, limits};
+use super::{Layout, samples, undecodable};
+use crate::Error;
+use crate::grey::Grey;
 
-pub fn decode(bytes: &[u8]) -> Result<Decoded, Error> {
+pub fn decode(bytes: &[u8], dpi: Option<f64>) -> Result<Grey, Error> {
     let failed = undecodable(Format::Wsq);
     let info = wsq_codec::read_info(bytes).map_err(&failed)?;
-    limits::check_stored_size(info.width, info.height)?;
-    let wsq = wsq_codec::decode(bytes).map_err(&failed)?;
-    let image = samples::from_bytes(&wsq.pixels, [wsq.width, wsq.height], 1);
-    let dpi = wsq.ppi.map(|ppi| [ppi.into(); 2]);
-    Ok(Decoded { image, dpi })
+    let size = [info.width, info.height].map(|side| side as u32);
+    let layout = Layout::new(size, info.ppi.map(|ppi| [ppi.into(); 2]), dpi)?;
+    let options =
+        wsq_codec::DecodeOptions::default().with_max_pixels(Some(info.width * info.height));
+    let image = wsq_codec::decode_with(bytes, &options).map_err(&failed)?;
+    Ok(layout.standardise(samples::from_bytes(&image.pixels, layout.size, 1)))
 }

@@ -5,10 +5,10 @@ use std::f32::consts::SQRT_2;
 use super::plane::Plane;
 use super::vector::{Point, cross};
 
-/// The reach, in pixels, over which clarity is averaged before it is judged.
-const CLARITY_BLUR: f32 = 8.0;
-/// The least clarity inside the print.
-const LEAST_CLARITY: f32 = 0.3;
+/// The reach, in pixels, over which the wave's amplitude is averaged before it is judged.
+const AMPLITUDE_BLUR: f32 = 8.0;
+/// The least amplitude inside the print.
+const LEAST_AMPLITUDE: f32 = 0.3;
 /// The clarity of ridges that can be relied on.
 const CLEAR: f32 = 0.6;
 /// The reach of the vote that rounds the border and removes streaks.
@@ -33,8 +33,8 @@ pub struct Mask {
 }
 
 impl Mask {
-    pub fn new(clarity: &Plane) -> Self {
-        let votes = clarity.blurred(CLARITY_BLUR).map(|c| f32::from(c > LEAST_CLARITY));
+    pub fn new(amplitude: &Plane) -> Self {
+        let votes = amplitude.blurred(AMPLITUDE_BLUR).map(|a| f32::from(a > LEAST_AMPLITUDE));
         let mut inside = votes.blurred(VOTE_BLUR).map(|share| share > MAJORITY);
 
         let islands = regions(&inside, true);
@@ -52,7 +52,7 @@ impl Mask {
     pub fn areas(&self, clarity: &Plane) -> Areas {
         let cell = (self.depth.step * self.depth.step) as f32;
         let inside = self.depth.map(|depth| if depth > 0.0 { cell } else { 0.0 });
-        let clear = clarity.blurred(CLARITY_BLUR).map(|c| f32::from(c > CLEAR));
+        let clear = clarity.map(|c| f32::from(c > CLEAR));
         Areas { whole: inside.sum(), clear: inside.zip(&clear, |area, clear| area * clear).sum() }
     }
 

@@ -29,6 +29,9 @@ use flow::Flow;
 use mask::Mask;
 use wave::Wave;
 
+/// The reach of [`Ridges::clarity`] in pixels. It spans several ridges, so a lone edge is not clear.
+const CLARITY_BLUR: f32 = 14.0;
+
 /// Everything known of a print's ridges.
 pub struct Ridges {
     /// The typical distance from one ridge to the next, in pixels.
@@ -37,7 +40,7 @@ pub struct Ridges {
     /// The wave after a light filter, which keeps more detail and more noise.
     first_wave: Wave,
     wave: Wave,
-    /// The amplitude of the wave: near 1 for clean ridges, and below 0.3 for noise.
+    /// The mean amplitude of the wave around each place: near 1 for clean ridges, and below 0.3 for noise.
     clarity: Plane,
     mask: Mask,
 }
@@ -54,8 +57,8 @@ impl Ridges {
         let (flow, frequency) = first_wave.remeasure(&frequency);
         let wave = Wave::restored(&ink, &textured, &flow, &frequency);
 
-        let clarity = wave.amplitude().halved();
-        let mask = Mask::new(&clarity);
+        let amplitude = wave.amplitude().halved();
+        let (clarity, mask) = (amplitude.blurred(CLARITY_BLUR), Mask::new(&amplitude));
         Self { period, flow, first_wave, wave, clarity, mask }
     }
 

@@ -52,7 +52,6 @@ impl Evidence {
 pub fn rate(ridges: &Ridges) -> Vec<Feature> {
     let found = spirals::find(&ridges.wave, &ridges.mask);
     let first_found = spirals::find(&ridges.first_wave, &ridges.mask);
-    let clarity = ridges.clarity.blurred(14.0);
     let broad_flow = ridges.flow.smoothed(8.0);
 
     let rate = |spiral: &Spiral| {
@@ -60,7 +59,7 @@ pub fn rate(ridges: &Ridges) -> Vec<Feature> {
         let depth = ridges.mask.depth.sample(position);
         let direction = facing(ridges.flow.normal(position) * Point::I, spiral.direction);
         let evidence = Evidence {
-            clarity: clarity.sample(position),
+            clarity: ridges.clarity.sample(position),
             sharpness: spiral.sharpness,
             confirmed: nearness(&first_found, position, direction, 4.0),
             cancelled: nearness(&found, position, -direction, 7.0),
