@@ -6,6 +6,7 @@
 
 pub mod calibration;
 mod error;
+pub mod geometric;
 pub mod guided;
 mod matcher;
 pub mod matching;

@@ -68,6 +68,8 @@ matchers! {
     Guided = "guided", crate::guided::Guided;
     /// The paper's SpectralFR: correlates minutiae spectra, and finds the rotation only.
     Spectral = "spectral", crate::spectral::Spectral;
+    /// The paper's GeomTransFR: counts matching minutiae under every alignment of one pair.
+    Geometric = "geometric", crate::geometric::Geometric;
 }
 
 impl Default for Algorithm {

@@ -1,6 +1,7 @@
 //! Tests of the matchers, on the clear engine.
 
 mod calibration;
+mod geometric;
 mod guided;
 mod matching;
 mod motion;
