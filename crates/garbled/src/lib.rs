@@ -32,6 +32,8 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+#[cfg(feature = "bench")]
+pub mod bench;
 mod cipher;
 mod cost;
 mod flight;

@@ -9,7 +9,7 @@ use zeroize::Zeroizing;
 
 use crate::{
     Labels, Recipients, TARGET,
-    hash::Hash,
+    hash::Hashes,
     ot::{Transcript, derive},
     plan::OWNERS,
     product::Batch,
@@ -21,7 +21,7 @@ const BROKEN: Error =
     Error::Input("an earlier run on this connection failed or was cut short; connect again");
 
 /// One end of a connection.
-struct End<R> {
+pub(crate) struct End<R> {
     channel: Channel,
     state: State<R>,
 }
@@ -40,12 +40,12 @@ struct Connection<R> {
 }
 
 impl<R: Role> Connection<R> {
-    /// Gives the transfers a new key, and returns a hash with another.
-    fn next_run(&mut self) -> Hash {
+    /// Gives the transfers a new key, and returns hashes with others.
+    fn next_run(&mut self) -> Hashes {
         let [first, second] = derive("keys", &[&self.transcript, &self.runs.to_le_bytes()]);
         self.runs += 1;
         self.role.extension().rekey(first.to_bytes());
-        Hash::new(second.to_bytes())
+        Hashes::new(&second.to_bytes())
     }
 }
 
@@ -70,9 +70,9 @@ impl<R: Role> End<R> {
             }
             state => state.connection()?,
         };
-        let hash = connection.next_run();
+        let hashes = connection.next_run();
         let outputs =
-            run(&mut connection.role, &mut self.channel, hash, program, batch, carried).await?;
+            run(&mut connection.role, &mut self.channel, hashes, program, batch, carried).await?;
         self.state = State::SetUp(connection);
         Ok(outputs)
     }
@@ -100,6 +100,17 @@ impl<R: Role> End<R> {
     }
 }
 
+#[cfg(feature = "bench")]
+impl<R> End<R> {
+    /// Prepares to repeat the last run, keys and all, against a recording of the peer.
+    pub(crate) fn rewind(&mut self, recording: Channel) {
+        self.channel = recording;
+        if let State::SetUp(connection) = &mut self.state {
+            connection.runs -= 1;
+        }
+    }
+}
+
 impl<R> State<R> {
     fn connection(self) -> Result<Box<Connection<R>>, Error> {
         match self {
@@ -115,7 +126,7 @@ macro_rules! party {
         $(#[$doc])*
         ///
         /// Once a run or an opening has failed or been dropped midway, it refuses any other.
-        pub struct $name(End<$role>);
+        pub struct $name(pub(crate) End<$role>);
 
         impl $name {
             /// A party that talks over `channel`. Nothing is sent until its first run.

@@ -8,9 +8,10 @@
 //! | the evaluator's `v` | from a transfer, of colour 0 | from that transfer, of colour `v` |
 //! | the public 1 | the offset, with colour 0 | the colour bit alone |
 
+use rand::{SeedableRng, rngs::StdRng};
 use veilprint_circuit::{
     Program,
-    engine::{Bits, Channel, Error},
+    engine::{Bits, Channel, Error, os_random},
 };
 use zeroize::Zeroizing;
 
@@ -19,7 +20,7 @@ use crate::{
     cost::HEADER_BYTES,
     flight::{Flight, Incoming, Outgoing},
     gates::{Kind, Lanes},
-    hash::Hash,
+    hash::{Hash, Hashes},
     label::{Label, Labels, Masks},
     opening,
     ot::{self, Extension, Transcript, correction_bytes},
@@ -61,7 +62,7 @@ pub(crate) trait Role: Sized {
         labels: [&mut [Label]; 2],
     ) -> Result<(), Error>;
 
-    fn and(&self, kind: Kind, hash: &mut Hash, lanes: Lanes, tables: &mut [u8]);
+    fn and(&mut self, kind: Kind, hashes: &mut Hashes, lanes: Lanes, tables: &mut [u8]);
 
     async fn open(
         &self,
@@ -73,6 +74,7 @@ pub(crate) trait Role: Sized {
 
 pub(crate) struct Garbling {
     offset: Zeroizing<Label>,
+    dice: StdRng,
     extension: Extension,
 }
 
@@ -83,7 +85,8 @@ impl Role for Garbling {
     async fn set_up(channel: &mut Channel) -> Result<(Self, Transcript), Error> {
         let offset = Zeroizing::new(Label::random()?.coloured(1));
         let (extension, transcript) = ot::set_up_sender(channel, *offset).await?;
-        Ok((Garbling { offset, extension }, transcript))
+        let dice = StdRng::from_seed(os_random()?);
+        Ok((Garbling { offset, dice, extension }, transcript))
     }
 
     fn extension(&mut self) -> &mut Extension {
@@ -130,8 +133,8 @@ impl Role for Garbling {
         Ok(())
     }
 
-    fn and(&self, kind: Kind, hash: &mut Hash, lanes: Lanes, tables: &mut [u8]) {
-        kind.garble(hash, *self.offset, lanes, tables);
+    fn and(&mut self, kind: Kind, hashes: &mut Hashes, lanes: Lanes, tables: &mut [u8]) {
+        kind.garble(hashes, &mut self.dice, *self.offset, lanes, tables);
     }
 
     async fn open(
@@ -193,8 +196,8 @@ impl Role for Evaluating {
         flight.finish(channel).await
     }
 
-    fn and(&self, kind: Kind, hash: &mut Hash, lanes: Lanes, tables: &mut [u8]) {
-        kind.evaluate(hash, lanes, tables);
+    fn and(&mut self, kind: Kind, hashes: &mut Hashes, lanes: Lanes, tables: &mut [u8]) {
+        kind.evaluate(hashes, lanes, tables);
     }
 
     async fn open(

@@ -10,8 +10,8 @@ use zeroize::Zeroizing;
 use crate::{
     Recipients,
     flight::Flight,
-    gates::Kind,
-    hash::Hash,
+    gates::{Kind, Lanes},
+    hash::Hashes,
     label::{Buffer, Labels, buffer},
     plan::{self, Retry, Source, Stretch},
     product::{Batch, Shares},
@@ -23,19 +23,19 @@ use crate::{
 pub(crate) async fn run<R: Role>(
     role: &mut R,
     channel: &mut Channel,
-    mut hash: Hash,
+    mut hashes: Hashes,
     program: &Program,
     batch: Batch<'_>,
     carried: Vec<Labels>,
 ) -> Result<Vec<Labels>, Error> {
     R::agree(channel, run_cost(program, batch.len()).bytes.to_le_bytes()).await?;
-    let shares = role.multiply(channel, &mut hash, program, batch).await?;
+    let shares = role.multiply(channel, &mut hashes.whole, program, batch).await?;
     let own = input_bits(program, R::CONTRIBUTOR, batch, shares);
     let mut run = Run {
         wires: Wires::new(program, batch.len(), role.one()),
         role,
         channel,
-        hash,
+        hashes,
         program,
         batch: batch.len(),
         tables: Flight::new(0),
@@ -84,7 +84,7 @@ fn random_bits(len: usize) -> Result<Bits, Error> {
 struct Run<'a, R: Role> {
     role: &'a mut R,
     channel: &'a mut Channel,
-    hash: Hash,
+    hashes: Hashes,
     program: &'a Program,
     batch: usize,
     wires: Wires,
@@ -121,8 +121,7 @@ impl<R: Role> Run<'_, R> {
     async fn finish_group(&mut self, kind: Kind) -> Result<(), Error> {
         let len = kind.table_bytes(self.group.len as u64) as usize;
         let tables = self.tables.next(self.channel, len).await?;
-        let compute =
-            |lanes: crate::gates::Lanes| self.role.and(kind, &mut self.hash, lanes, tables);
+        let compute = |lanes: Lanes| self.role.and(kind, &mut self.hashes, lanes, tables);
         self.wires.compute(&mut self.group, compute);
         Ok(())
     }

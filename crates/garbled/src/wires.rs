@@ -14,8 +14,8 @@ use crate::{
 };
 
 /// How many ANDs are hashed together: enough to keep AES busy, few enough to stay in the fastest
-/// cache. A multiple of 8, so that only a step's last group ends within a byte.
-pub(crate) const GROUP: usize = 64;
+/// cache. A power of two, so that only a step's last group ends within a byte.
+pub(crate) const GROUP: usize = 128;
 
 pub(crate) struct Wires {
     pub memory: Memory<Label>,

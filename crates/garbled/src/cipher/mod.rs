@@ -1,22 +1,15 @@
 //! AES-128 under a public key, as a random permutation of secret blocks.
+//!
+//! WebAssembly has no AES instructions, so there it is [`bitsliced`] on 128-bit SIMD.
 
-use aes::{
-    Aes128Enc, Block,
-    cipher::{BlockCipherEncrypt, KeyInit},
-};
+#[cfg(any(test, all(target_arch = "wasm32", target_feature = "simd128")))]
+mod bitsliced;
+#[cfg(any(test, feature = "bench", not(all(target_arch = "wasm32", target_feature = "simd128"))))]
+pub(crate) mod library;
+#[cfg(test)]
+mod tests;
 
-use crate::label::Label;
-
-/// The `aes` crate: the processor's instructions where it has them, and constant-time otherwise.
-pub(crate) struct Cipher(Aes128Enc);
-
-impl Cipher {
-    pub fn new(key: [u8; 16]) -> Cipher {
-        Cipher(Aes128Enc::new(&key.into()))
-    }
-
-    #[inline]
-    pub fn encrypt(&self, blocks: &mut [Label]) {
-        self.0.encrypt_blocks(Block::cast_slice_from_core_mut(bytemuck::cast_slice_mut(blocks)));
-    }
-}
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+pub(crate) use bitsliced::Bitsliced as Cipher;
+#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
+pub(crate) use library::Library as Cipher;

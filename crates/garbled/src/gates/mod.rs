@@ -1,11 +1,15 @@
 //! AND gates: their kinds, the size of their tables, and how each kind is garbled and evaluated.
 
-mod full;
 mod half;
+mod simd;
+#[cfg(test)]
+mod tests;
+mod three_halves;
 
+use rand::rngs::StdRng;
 use veilprint_circuit::program::{And, Known};
 
-use crate::{hash::Hash, label::Label};
+use crate::{hash::Hashes, label::Label};
 
 /// What is known of an AND's operands, which decides how it is garbled.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,24 +40,43 @@ impl Kind {
     /// The bytes in the tables of `count` gates.
     pub fn table_bytes(self, count: u64) -> u64 {
         match self {
-            Kind::Secret => (count * full::TABLE_BITS).div_ceil(8),
+            Kind::Secret => (count * three_halves::TABLE_BITS).div_ceil(8),
             Kind::GarblerKnows | Kind::EvaluatorKnows => count * half::TABLE_BYTES as u64,
         }
     }
 
-    pub fn garble(self, hash: &mut Hash, offset: Label, lanes: Lanes, tables: &mut [u8]) {
+    pub fn garble(
+        self,
+        hashes: &mut Hashes,
+        dice: &mut StdRng,
+        offset: Label,
+        lanes: Lanes,
+        tables: &mut [u8],
+    ) {
         match self {
-            Kind::Secret => full::garble(hash, offset, lanes, tables),
-            Kind::GarblerKnows => half::garble_for_garbler(hash, offset, lanes, tables),
-            Kind::EvaluatorKnows => half::garble_for_evaluator(hash, offset, lanes, tables),
+            Kind::Secret => simd::widest(
+                lanes.out.len(),
+                #[inline(always)]
+                || three_halves::garble(&mut hashes.sliced, dice, offset, lanes, tables),
+            ),
+            Kind::GarblerKnows => {
+                half::garble_for_garbler(&mut hashes.whole, offset, lanes, tables)
+            }
+            Kind::EvaluatorKnows => {
+                half::garble_for_evaluator(&mut hashes.whole, offset, lanes, tables)
+            }
         }
     }
 
-    pub fn evaluate(self, hash: &mut Hash, lanes: Lanes, tables: &[u8]) {
+    pub fn evaluate(self, hashes: &mut Hashes, lanes: Lanes, tables: &[u8]) {
         match self {
-            Kind::Secret => full::evaluate(hash, lanes, tables),
-            Kind::GarblerKnows => half::evaluate_for_garbler(hash, lanes, tables),
-            Kind::EvaluatorKnows => half::evaluate_for_evaluator(hash, lanes, tables),
+            Kind::Secret => simd::widest(
+                lanes.out.len(),
+                #[inline(always)]
+                || three_halves::evaluate(&mut hashes.sliced, lanes, tables),
+            ),
+            Kind::GarblerKnows => half::evaluate_for_garbler(&mut hashes.whole, lanes, tables),
+            Kind::EvaluatorKnows => half::evaluate_for_evaluator(&mut hashes.whole, lanes, tables),
         }
     }
 }
@@ -66,9 +89,10 @@ pub(crate) struct Lanes<'a> {
 }
 
 impl<'a> Lanes<'a> {
-    #[inline]
+    #[inline(always)]
     fn operands(&self) -> impl ExactSizeIterator<Item = (Label, Label)> + use<'a> {
-        self.a.iter().copied().zip(self.b.iter().copied())
+        let count = self.out.len();
+        self.a[..count].iter().copied().zip(self.b[..count].iter().copied())
     }
 
     #[inline]

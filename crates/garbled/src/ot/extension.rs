@@ -25,7 +25,7 @@ pub fn correction_bytes(count: usize) -> usize {
 pub struct Extension {
     leaves: Buffer,
     cipher: Cipher,
-    /// How many squares the leaves have been stretched to.
+    /// How many squares the leaves have been stretched to under this key.
     squares: u64,
     stretched: Buffer,
     rows: Buffer,
@@ -39,7 +39,7 @@ impl Extension {
 
     /// Sets the public key under which leaves are stretched. Each run starts with this.
     pub fn rekey(&mut self, key: [u8; 16]) {
-        self.cipher = Cipher::new(key);
+        (self.cipher, self.squares) = (Cipher::new(key), 0);
     }
 
     /// Fills `labels` with the evaluator's labels for `choices` from `start` on, and `corrections`

@@ -1,21 +1,59 @@
 //! Tests of the garbled engine, with both parties on one thread.
 
+#![cfg(not(target_arch = "wasm32"))]
+
+mod faults;
 mod results;
+mod traffic;
 
 use std::{cell::RefCell, rc::Rc};
 
 use futures::{FutureExt, executor::block_on, future::try_join};
+use rand::{RngExt, SeedableRng, rngs::StdRng};
 use veilprint_circuit::{
-    Program,
+    Bounds, Factor, MatrixProduct, Owner, Program,
     engine::{Bits, Channel, Cost, Direction, Error, Party},
-    program::Outputs,
+    program::{Column, Outputs},
 };
-use veilprint_garbled::{Evaluator, Garbler, Labels, Recipients};
+use veilprint_garbled::{Evaluator, Garbler, Labels, Recipients, TARGET};
 
 type Input<'a> = &'a [Vec<i64>];
 /// The garbler's side of some secrets, then the evaluator's.
 type Secrets = (Vec<Labels>, Vec<Labels>);
 type Log = Rc<RefCell<Vec<(Direction, Vec<u8>)>>>;
+
+/// The product of the parties' numbers in each of `lanes` lanes, by gates.
+fn multiplication(lanes: usize) -> Program {
+    Program::trace(TARGET, |circuit| {
+        let a = circuit.input(Owner::Reference, lanes, -100..=100);
+        let b = circuit.input(Owner::Probe, lanes, -100..=100);
+        circuit.output("result", a * b);
+    })
+}
+
+/// The dot products of `rows` reference vectors with `columns` probe vectors, by transfers.
+fn matrix_product([rows, columns, length]: [usize; 3], bounds: Bounds) -> Program {
+    let limit = bounds.magnitude() * bounds.magnitude() * length as i128;
+    let [reference, probe] = [rows, columns].map(|vectors| Factor { vectors, bounds });
+    let bounds = Bounds::new(-limit, limit);
+    Program::trace(TARGET, |circuit| {
+        let shape = MatrixProduct { groups: 1, length, reference, probe, map: None, bounds };
+        let results = circuit.product(shape);
+        circuit.output("result", results);
+    })
+}
+
+/// Inputs for `program` that are spread over their bounds: the reference, then the probe.
+fn inputs(program: &Program) -> [Vec<Vec<i64>>; 2] {
+    let mut random = StdRng::seed_from_u64(0);
+    [&program.reference, &program.probe].map(|columns| {
+        let column = |column: &Column| {
+            let range = column.bounds.min.as_i64()..=column.bounds.max.as_i64();
+            (0..column.lanes).map(|_| random.random_range(range.clone())).collect()
+        };
+        columns.iter().map(column).collect()
+    })
+}
 
 /// Both parties, and the messages that each has seen.
 struct Pair {
@@ -69,6 +107,12 @@ impl Pair {
         let [ours, theirs] = self.open(&secrets, Recipients::Both)?;
         assert_eq!(ours, theirs);
         Ok(program.decode(&ours.unwrap(), batch.len()))
+    }
+
+    /// The direction and length of each message that each party has seen.
+    fn shapes(&self) -> [Vec<(Direction, usize)>; 2] {
+        let shape = |(way, message): &(Direction, Vec<u8>)| (*way, message.len());
+        self.logs.each_ref().map(|log| log.borrow().iter().map(shape).collect())
     }
 
     /// The bytes and turns that the evaluator has seen since the last call. None may be in flight.

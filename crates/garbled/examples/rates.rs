@@ -1,0 +1,86 @@
+//! Prints how fast each party works alone, beside what bare AES allows. See `docs/garbled.md`.
+
+use veilprint_circuit::Program;
+use veilprint_garbled::{
+    TARGET,
+    bench::{self, BLOCKS_A_PASS, BLOCKS_TO_EVALUATE, BLOCKS_TO_GARBLE, Recording},
+};
+#[cfg(target_arch = "wasm32")]
+use wasm_bindgen_test::console_log as println;
+
+const SAMPLES: usize = 25;
+
+#[cfg(not(target_arch = "wasm32"))]
+fn cpu_seconds() -> f64 {
+    cpu_time::ProcessTime::now().as_duration().as_secs_f64()
+}
+
+#[cfg(target_arch = "wasm32")]
+#[wasm_bindgen::prelude::wasm_bindgen(inline_js = "export function cpu_seconds() {
+    const { user, system } = process.cpuUsage();
+    return (user + system) / 1e6;
+}")]
+extern "C" {
+    fn cpu_seconds() -> f64;
+}
+
+fn timed<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = cpu_seconds();
+    work();
+    cpu_seconds() - start
+}
+
+/// The least of each of the times that `sample` takes together, and so under the same load.
+fn fastest<const N: usize>(mut sample: impl FnMut() -> [f64; N]) -> [f64; N] {
+    let least = |best: [f64; N], times: [f64; N]| std::array::from_fn(|i| best[i].min(times[i]));
+    (0..SAMPLES).map(|_| sample()).fold([f64::INFINITY; N], least)
+}
+
+/// The seconds that `cipher` takes for one block.
+fn block(cipher: fn(usize)) -> f64 {
+    timed(|| cipher(200)) / (200 * BLOCKS_A_PASS) as f64
+}
+
+/// The seconds that `program` takes to garble and to evaluate, then those of one block of AES.
+fn measure(program: Program) -> [f64; 3] {
+    let mut recording = Recording::new(program).expect("the run is recorded");
+    fastest(|| {
+        let garbling = recording.garbling();
+        let garble = timed(|| garbling().expect("the garbler repeats its run"));
+        let evaluating = recording.evaluating();
+        let evaluate = timed(|| evaluating().expect("the evaluator repeats its run"));
+        [garble, evaluate, block(bench::engine_aes)]
+    })
+}
+
+#[cfg_attr(target_arch = "wasm32", wasm_bindgen_test::wasm_bindgen_test)]
+fn rates() {
+    let ciphers = fastest(|| [block(bench::library_aes), block(bench::engine_aes)]);
+    let [library, engine] = ciphers.map(|seconds| 1e-6 / seconds);
+    println!("AES, million blocks a second: the aes crate {library:.1}, the engine's {engine:.1}");
+
+    for (name, program) in [
+        ("ANDs, 1024 lanes", bench::and_chain(1024, 128)),
+        ("adders, 256 lanes", bench::adder_chain(256, 32)),
+        ("ANDs, one lane", bench::and_chain(1, 5000)),
+    ] {
+        let gates = program.and_gates() as f64;
+        let [garble, evaluate, block] = measure(program);
+        let rate = |seconds: f64, blocks: u64| {
+            let share = 100.0 * gates * blocks as f64 * block / seconds;
+            format!("{:.2} million a second ({share:.0}% of bare AES)", gates / seconds / 1e6)
+        };
+        let (garble, evaluate) =
+            (rate(garble, BLOCKS_TO_GARBLE), rate(evaluate, BLOCKS_TO_EVALUATE));
+        println!("{name}: garbled {garble}, evaluated {evaluate}");
+    }
+
+    let [garble, evaluate, _] = measure(bench::product()).map(|seconds| seconds * 1e3);
+    println!("product: garbler {garble:.1} ms, evaluator {evaluate:.1} ms");
+    let [set_up] = fastest(|| [timed(|| Recording::new(Program::trace(TARGET, |_| {})))]);
+    println!("set-up: {:.1} ms for both parties", set_up * 1e3);
+}
+
+fn main() {
+    rates();
+}

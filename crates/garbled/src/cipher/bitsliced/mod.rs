@@ -1,0 +1,113 @@
+//! Constant-time AES-128 on eight blocks at once, in the layout of Käsper and Schwabe (2009).
+//!
+//! The state is eight vectors, one for each bit of a byte. A vector has a quarter for each row, a
+//! byte of that quarter for each column, and a bit of that byte for each block.
+
+mod sbox;
+mod vector;
+
+use std::array::from_fn;
+
+use vector::Vector;
+use zeroize::Zeroizing;
+
+use crate::label::Label;
+
+type State = [Vector; 8];
+
+const ROUND_CONSTANTS: [u8; 10] = [1, 2, 4, 8, 16, 32, 64, 128, 0x1b, 0x36];
+
+pub(crate) struct Bitsliced {
+    keys: [State; 11],
+    /// Byte orders. As constants they would become shuffles, which engines compile poorly.
+    by_rows: Vector,
+    shift_rows: Vector,
+    shift_rows_by_columns: Vector,
+}
+
+impl Bitsliced {
+    pub fn new(mut key: [u8; 16]) -> Bitsliced {
+        let by_rows = order(|row, column| 4 * column + row);
+        let spread = |key| transpose([Vector::new(Label::from_bytes(key)); 8]);
+        let mut keys = [spread(key).map(|bit| bit.pick(by_rows)); 11];
+        for (round, constant) in (1..).zip(ROUND_CONSTANTS) {
+            let substituted = transpose(sbox::substitute(spread(key)))[0].label().to_bytes();
+            (0..4).for_each(|row| key[row] ^= substituted[12 + (row + 1) % 4] ^ sbox::CONSTANT);
+            key[0] ^= constant;
+            (4..16).for_each(|index| key[index] ^= key[index - 4]);
+            // The S-box's constant passes through the linear layers unchanged.
+            let bits = spread(key.map(|byte| byte ^ sbox::CONSTANT));
+            keys[round] = if round < 10 { bits.map(|bit| bit.pick(by_rows)) } else { bits };
+        }
+        Bitsliced {
+            keys,
+            by_rows,
+            shift_rows: order(|row, column| 4 * row + (column + row) % 4),
+            shift_rows_by_columns: order(|column, row| 4 * row + (column + row) % 4),
+        }
+    }
+
+    pub fn encrypt(&self, blocks: &mut [Label]) {
+        let (whole, rest) = blocks.as_chunks_mut();
+        whole.iter_mut().for_each(|eight| self.encrypt_eight(eight));
+        if !rest.is_empty() {
+            let mut eight = Zeroizing::new(from_fn(|i| rest.get(i).copied().unwrap_or_default()));
+            self.encrypt_eight(&mut eight);
+            rest.copy_from_slice(&eight[..rest.len()]);
+        }
+    }
+
+    #[inline(never)]
+    fn encrypt_eight(&self, blocks: &mut [Label; 8]) {
+        let mut state =
+            add(pick(transpose(from_fn(|i| Vector::new(blocks[i]))), self.by_rows), &self.keys[0]);
+        for key in &self.keys[1..10] {
+            state = add(mix_columns(pick(sbox::substitute(state), self.shift_rows)), key);
+        }
+        state = add(pick(sbox::substitute(state), self.shift_rows_by_columns), &self.keys[10]);
+        let state = transpose(state);
+        *blocks = from_fn(|i| state[i].label());
+    }
+}
+
+/// The byte order that takes byte `4 × quarter + place` from `source(quarter, place)`.
+fn order(source: impl Fn(u8, u8) -> u8) -> Vector {
+    Vector::new(Label::from_bytes(from_fn(|index| source(index as u8 / 4, index as u8 % 4))))
+}
+
+#[inline(always)]
+fn pick(state: State, order: Vector) -> State {
+    from_fn(|bit| state[bit].pick(order))
+}
+
+#[inline(always)]
+fn add(state: State, key: &State) -> State {
+    from_fn(|bit| state[bit] ^ key[bit])
+}
+
+/// Each row becomes `2 × (itself + next) + next + the other two`.
+#[inline(always)]
+fn mix_columns(state: State) -> State {
+    let next: State = from_fn(|bit| state[bit].next_quarter());
+    let pair @ [p0, p1, p2, p3, p4, p5, p6, p7] = add(state, &next);
+    let doubled = [p7, p0 ^ p7, p1, p2 ^ p7, p3 ^ p7, p4, p5, p6];
+    from_fn(|bit| doubled[bit] ^ next[bit] ^ pair[bit].other_half())
+}
+
+/// Trades the place of a bit within its byte for the number of its vector.
+#[inline(always)]
+fn transpose(mut state: State) -> State {
+    swap_bits::<1>(&mut state, [0, 2, 4, 6], 0x55);
+    swap_bits::<2>(&mut state, [0, 1, 4, 5], 0x33);
+    swap_bits::<4>(&mut state, [0, 1, 2, 3], 0x0f);
+    state
+}
+
+#[inline(always)]
+fn swap_bits<const BY: usize>(state: &mut State, firsts: [usize; 4], low: u8) {
+    for first in firsts {
+        let change = (state[first].down(BY as u32) ^ state[first + BY]) & Vector::splat(low);
+        state[first + BY] = state[first + BY] ^ change;
+        state[first] = state[first] ^ change.up(BY as u32);
+    }
+}
