@@ -16,7 +16,7 @@ use veilprint_shamir::{self as shamir, Committee};
 use crate::{
     Error, codes,
     error::refuse,
-    message::{Role, Terms, hex},
+    message::{Role, Terms},
 };
 
 /// The outputs that a server's copy of a result holds. They come first in every program.
@@ -154,7 +154,7 @@ impl Job {
         let program = self.first_program();
         let set = self.plan.parameters.feature_set();
         let shape = (set, program.and_gates(), program.steps.len(), &program.slots);
-        let digest = hex(&Sha256::digest(format!("{shape:?}"))[..8]);
+        let digest = hex::encode(&Sha256::digest(format!("{shape:?}"))[..8]);
         Terms {
             plan: self.plan.clone(),
             recipients: self.recipients,

@@ -49,6 +49,7 @@ pub enum Role {
 #[serde(deny_unknown_fields)]
 pub struct Request {
     /// The request's name.
+    #[serde(with = "hex")]
     pub run: RunId,
     /// The replica of each party that this client is connected to.
     pub replicas: Vec<String>,
@@ -161,8 +162,4 @@ pub(crate) fn check_protocol(theirs: u32, them: &str, us: &str) -> Result<(), Er
     let older = if theirs < PROTOCOL { them } else { us };
     let problem = format!("{them} speaks protocol {theirs} and {us} {PROTOCOL}; update {older}");
     refuse(codes::VERSION_MISMATCH, problem)
-}
-
-pub(crate) fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

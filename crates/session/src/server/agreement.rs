@@ -14,7 +14,7 @@ use super::{Enrolment, Gallery, Policy, Version};
 use crate::{
     Error, codes,
     error::refuse,
-    message::{PROTOCOL, Request, check_protocol, decode, encode, hex},
+    message::{PROTOCOL, Request, check_protocol, decode, encode},
 };
 
 /// The most that a peer may say in one step, in bytes. The list of ids is the longest.
@@ -31,6 +31,7 @@ struct Proposal {
     protocol: u32,
     policy: String,
     request: String,
+    #[serde(with = "hex")]
     nonce: Nonce,
 }
 
@@ -64,7 +65,7 @@ pub(super) async fn agree(
     request: &Request,
     subject: Option<&str>,
 ) -> Result<Nonce, Error> {
-    let digest = |bytes: Vec<u8>| hex(&Sha256::digest(bytes)[..16]);
+    let digest = |bytes: Vec<u8>| hex::encode(&Sha256::digest(bytes)[..16]);
     let (policy, request) = (digest(encode(policy)), digest(encode(&(request, subject))));
     let mut ours = Proposal { protocol: PROTOCOL, policy, request, nonce: os_random()? };
     for (theirs, peer) in exchange(peers, &ours).await?.into_iter().zip(peers) {

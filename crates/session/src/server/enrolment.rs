@@ -87,8 +87,9 @@ pub(super) async fn store(
 ) -> Result<(), Error> {
     let ours = gallery.find(id, None)?.iter().map(|held| held.version.sequence).max().unwrap_or(0);
     let latest = exchange(peers, &ours).await?.into_iter().fold(ours, i64::max);
-    let version =
-        Version { sequence: latest.saturating_add(1), nonce: i128::from_le_bytes(nonce) as i64 };
+    // Nonces all have as many digits, so that messages do not vary in length.
+    let nonce = (i128::from_le_bytes(nonce) as i64 & i64::MAX) | 1 << 62;
+    let version = Version { sequence: latest.saturating_add(1), nonce };
     gallery.stage(id, version, records)?;
     // A server says this only once the version is on its disk.
     exchange(peers, &version).await?;

@@ -11,7 +11,7 @@ use crate::{
     Engine, Error, codes,
     error::refuse,
     job::Job,
-    message::{Receipt, Request, Task, hex},
+    message::{Receipt, Request, Task},
 };
 
 /// A request to verify or identify that all the servers have agreed to look at.
@@ -77,7 +77,7 @@ impl Run<'_> {
         opened: Option<Vec<Bits>>,
         skipped: usize,
     ) -> Result<Receipt, Error> {
-        let result_id = opened.is_some().then(|| hex(&self.nonce));
+        let result_id = opened.is_some().then(|| hex::encode(self.nonce));
         if let Some(result_id) = result_id.clone() {
             let (task, mut outcome) = (&self.request.task, job.outcome(opened, None));
             outcome.id = task.id().map(String::from).or(outcome.id);

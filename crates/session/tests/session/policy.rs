@@ -1,0 +1,97 @@
+use futures::executor::block_on;
+use serde_json::json;
+use veilprint_session::{
+    Dialer, Options, Recipients, Reveal, codes, message::Reply, server::Policy,
+};
+use veilprint_synth::template;
+
+use crate::{
+    cluster::{Cluster, ENGINES, User},
+    in_the_clear, spectral,
+};
+
+fn enrolled(cluster: &Cluster) -> User {
+    let mut user = cluster.user();
+    user.enroll("a", &template(1, 0), &spectral()).unwrap();
+    user
+}
+
+#[test]
+fn the_default_policy_gives_the_decision_and_refuses_more() {
+    for parties in ENGINES {
+        let mut user = enrolled(&Cluster::with(vec![Policy::default(); parties]));
+        let outcome = user.verify("a", &template(1, 1), &spectral()).unwrap().outcome;
+        assert_eq!((outcome.is_match, outcome.score, outcome.alignment), (Some(true), None, None));
+        for (options, code) in [
+            (Options { reveal: Some(Reveal::Score), ..spectral() }, codes::FORBIDDEN),
+            (Options { false_match_rate: Some(0.01), ..spectral() }, codes::FORBIDDEN),
+            (Options { threshold: Some(0.0), ..spectral() }, codes::FORBIDDEN),
+            (Options { max_minutiae: Some(5), ..spectral() }, codes::FORBIDDEN),
+            (Options { max_bytes: Some(1000), ..spectral() }, codes::OVER_BUDGET),
+        ] {
+            assert_eq!(user.verify("a", &template(1, 1), &options).unwrap_err().code(), code);
+        }
+        let strict = Options { threshold: Some(0.99), ..spectral() };
+        assert_eq!(
+            user.verify("a", &template(1, 1), &strict).unwrap().outcome.is_match,
+            Some(false)
+        );
+    }
+}
+
+#[test]
+fn a_server_keeps_to_its_own_budget() {
+    let mut user =
+        enrolled(&Cluster::with(vec![Policy { max_bytes: Some(1000), ..Policy::open() }]));
+    let error = user.verify("a", &template(1, 1), &spectral()).unwrap_err();
+    assert!(error.to_string().contains("the server's budget is 1.0 KB"), "{error}");
+}
+
+#[test]
+fn the_result_goes_to_its_recipients_alone() {
+    let expected = in_the_clear(&template(1, 0), &template(1, 1), &spectral());
+    for parties in ENGINES {
+        for recipients in [Recipients::Client, Recipients::Server, Recipients::Both] {
+            let cluster = Cluster::with(vec![Policy { recipients, ..Policy::open() }; parties]);
+            let report = enrolled(&cluster).verify("a", &template(1, 1), &spectral()).unwrap();
+            match recipients {
+                Recipients::Server => {
+                    assert_eq!((report.outcome.is_match, report.outcome.score), (None, None))
+                }
+                _ => assert_eq!(report.outcome, expected),
+            }
+            for node in &cluster.nodes {
+                let kept = node.results.lock().unwrap().pop();
+                assert_eq!(kept.as_ref().map(|kept| kept.result_id.clone()), report.result_id);
+                let seen =
+                    kept.map(|kept| (kept.outcome.id, kept.outcome.score, kept.outcome.alignment));
+                let due = (Some("a".to_owned()), expected.score, None);
+                assert_eq!(seen, (recipients != Recipients::Client).then_some(due));
+            }
+        }
+    }
+}
+
+#[test]
+fn shamir_servers_with_different_policies_run_nothing() {
+    let cluster = Cluster::with(vec![Policy::open(), Policy::default(), Policy::open()]);
+    let error = cluster.user().enroll("a", &template(1, 0), &spectral()).unwrap_err();
+    assert_eq!(error.code(), codes::POLICY_MISMATCH);
+}
+
+#[test]
+fn a_wrong_greeting_is_refused_with_the_side_to_update() {
+    for (hello, expected) in [
+        (json!({ "protocol": 0 }), "update the client"),
+        (json!({ "protocol": 99, "novelty": true }), "update the server"),
+        (json!("hello"), "malformed or out of order"),
+    ] {
+        let mut channel = block_on(Cluster::new(1).dial("ws://a-0")).unwrap();
+        block_on(channel.send(hello.to_string().into())).unwrap();
+        let reply = serde_json::from_slice(&block_on(channel.receive()).unwrap()).unwrap();
+        assert!(
+            matches!(&reply, Reply::Refused(why) if why.message.contains(expected)),
+            "{reply:?}"
+        );
+    }
+}
