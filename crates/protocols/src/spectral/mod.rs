@@ -48,7 +48,7 @@ pub struct Spectral {
 impl Default for Spectral {
     fn default() -> Spectral {
         Spectral {
-            max_minutiae: 128,
+            max_minutiae: 48,
             rows: 28,
             columns: 66,
             precision: 8,

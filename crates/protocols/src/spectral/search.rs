@@ -1,7 +1,10 @@
 //! Finding the rotation with the best score.
 
 use serde::{Deserialize, Serialize};
-use veilprint_circuit::{Lanes, Word, blocks::argmax};
+use veilprint_circuit::{
+    Lanes, Word,
+    blocks::{argmax, lookup},
+};
 
 /// How to look for the best rotation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,11 +31,11 @@ impl RotationSearch {
         let (mut best, mut stretch) = argmax(&middles(stride), 1);
         while stride > 1 {
             stride /= 3;
-            let thirds = middles(stride);
-            let hot = stretch.equals(Word::indices(thirds.rows(3)));
-            let thirds = thirds.masked(hot.repeat_each(3)).sum_rows(3).assume(scores.bounds());
+            let third_of =
+                |third| middles(stride).gather((third..scores.lanes() / stride).step_by(3));
+            let (left, right) = lookup(&(third_of(0), third_of(2)), &stretch);
             let third;
-            (best, third) = argmax(&Word::concat(&[thirds.lane(0), best, thirds.lane(2)]), 1);
+            (best, third) = argmax(&Word::concat(&[left, best, right]), 1);
             stretch = stretch * 3 + third;
         }
         (best, stretch)

@@ -52,7 +52,7 @@ fn plain_scores(reference: &Template, probe: &Template, matcher: &Spectral) -> i
 #[test]
 fn scores_agree_with_floating_point() {
     for (precision, error) in [(8, 0.006), (16, 0.005)] {
-        let matcher = Spectral { precision, ..Spectral::default() };
+        let matcher = Spectral { max_minutiae: 128, precision, ..Spectral::default() };
         for (finger, other) in [(1, 1), (2, 2), (3, 4)] {
             let (reference, probe) = (template(finger, 0), template(other, 1));
             let best =
@@ -66,7 +66,13 @@ fn scores_agree_with_floating_point() {
 #[test]
 fn the_logarithmic_search_takes_the_papers_path() {
     let search = RotationSearch::Logarithmic;
-    let matcher = Spectral { search, max_rotation: 21, precision: 16, ..Spectral::default() };
+    let matcher = Spectral {
+        search,
+        max_rotation: 21,
+        precision: 16,
+        max_minutiae: 128,
+        ..Spectral::default()
+    };
     for (finger, other) in [(1, 1), (5, 6), (7, 8), (9, 10)] {
         let (reference, probe) = (template(finger, 0), template(other, 1));
         let score = plain_scores(&reference, &probe, &matcher);
