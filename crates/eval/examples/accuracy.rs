@@ -10,6 +10,7 @@ use fprint_bozorth3::{Minutia, match_score};
 use rayon::prelude::*;
 use veilprint_eval::{Dataset, Pair, Report, Sample, Scores, score};
 use veilprint_protocols::{Options, calibration::Calibration};
+use veilprint_template::Template;
 
 /// The threshold that NIST's guide to bozorth3 suggests.
 const BOZORTH_THRESHOLD: f64 = 40.0;
@@ -30,6 +31,12 @@ fn bozorth3(dataset: &Dataset, pairs: &[Pair]) -> Vec<f64> {
     pairs.par_iter().map(compare).collect()
 }
 
+fn read(path: &Path) -> Result<Template, String> {
+    let bytes = std::fs::read(path).map_err(|error| error.to_string())?;
+    let print = veilprint_extract::read(&bytes, &Default::default(), true);
+    print.map(|print| print.template).map_err(|error| error.to_string())
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let mut arguments = std::env::args().skip(1).peekable();
     let options = match arguments.next().ok_or("usage: accuracy MATCHER FOLDER...")?.as_str() {
@@ -46,7 +53,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("|---|---|---|---|---|---|");
     let (mut rows, mut impostors) = (Vec::new(), Vec::new());
     for folder in arguments {
-        let dataset = Dataset::load(Path::new(&folder), &Default::default(), true, &|_, _| ())?;
+        let dataset = Dataset::load(Path::new(&folder), &read, &|_, _| ())?;
         let (pairs, start) = (dataset.pairs(limit), Instant::now());
         let (scores, threshold) = match &options {
             None => (bozorth3(&dataset, &pairs), BOZORTH_THRESHOLD),

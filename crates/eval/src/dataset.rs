@@ -6,7 +6,7 @@ use std::{
 };
 
 use rayon::prelude::*;
-use veilprint_template::{ReadOptions, Template};
+use veilprint_template::Template;
 
 use crate::{Error, Progress};
 
@@ -55,11 +55,10 @@ pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
 }
 
 impl Dataset {
-    /// Reads every print in `folder`, on every core.
+    /// Passes every file in `folder` through `read`, on every core.
     pub fn load(
         folder: &Path,
-        options: &ReadOptions,
-        enhance: bool,
+        read: &(dyn Fn(&Path) -> Result<Template, String> + Sync),
         progress: Progress,
     ) -> Result<Dataset, Error> {
         let (mut files, mut ignored) = (Vec::new(), Vec::new());
@@ -82,14 +81,12 @@ impl Dataset {
         }
 
         let (done, total) = (AtomicUsize::new(0), files.len());
-        let read = |(finger, name, path): (String, String, PathBuf)| {
-            let bytes = std::fs::read(&path).map_err(|source| Error::Io { path, source })?;
-            let print = veilprint_extract::read(&bytes, options, enhance);
+        let sample = |(finger, name, path): (String, String, PathBuf)| {
+            let template = read(&path);
             progress(done.fetch_add(1, Ordering::Relaxed) + 1, total);
-            let template = print.map(|print| print.template).map_err(|error| error.to_string());
-            Ok(Sample { name, finger, template })
+            Sample { name, finger, template }
         };
-        let samples: Vec<Sample> = files.into_par_iter().map(read).collect::<Result<_, Error>>()?;
+        let samples: Vec<Sample> = files.into_par_iter().map(sample).collect();
         match &samples[0].template {
             Err(cause) if samples.iter().all(|sample| sample.template.is_err()) => {
                 refuse(format!("no file holds a print; {}: {cause}", samples[0].name))

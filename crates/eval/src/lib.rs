@@ -17,7 +17,7 @@ pub use scoring::{Scored, score};
 /// Why a folder could not be evaluated.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The folder or a file cannot be read.
+    /// The folder cannot be read.
     #[error("cannot read {}: {source}", path.display())]
     Io {
         /// Which one.
