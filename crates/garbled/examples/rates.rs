@@ -60,8 +60,10 @@ fn rates() {
     println!("AES, million blocks a second: the aes crate {library:.1}, the engine's {engine:.1}");
 
     for (name, program) in [
-        ("ANDs, 1024 lanes", bench::and_chain(1024, 128)),
-        ("adders, 256 lanes", bench::adder_chain(256, 32)),
+        // Tables of under 1 MB stay in cache, as messages do that have just arrived.
+        ("ANDs, 256 lanes", bench::and_chain(256, 96)),
+        ("adders, 128 lanes", bench::adder_chain(128, 12)),
+        ("ANDs, 3 MB of tables", bench::and_chain(1024, 128)),
         ("ANDs, one lane", bench::and_chain(1, 5000)),
     ] {
         let gates = program.and_gates() as f64;
