@@ -1,9 +1,12 @@
-use std::f64::consts::{PI, TAU};
+use std::{
+    f64::consts::{PI, TAU},
+    path::Path,
+};
 
-use veilprint_circuit::Owner;
+use veilprint_circuit::{Owner, Target, engine::clear::Clear};
 use veilprint_protocols::{Algorithm, Options, Parameters, guided::Guided};
 use veilprint_synth::template;
-use veilprint_template::{Minutia, Template};
+use veilprint_template::{Content, Minutia, Template, read};
 
 use crate::{SHALLOW, compare, compare_for, moved};
 
@@ -179,4 +182,50 @@ fn degenerate_prints_match_no_finger() {
             assert_eq!(outcome, compare_for(SHALLOW, &default(), prints));
         }
     }
+}
+
+/// Shamir servers hold shares of these columns, and cannot prepare them again.
+#[test]
+fn the_feature_set_keeps_its_meaning() {
+    let minutia = |n: u32| Minutia {
+        x: f64::from(n * n * 37 % 283),
+        y: f64::from(n * 101 % 347),
+        angle: f64::from(n * n * 11 % 360),
+        quality: Some((n * 29 % 100) as u8),
+        kind: None,
+    };
+    let print = Template { minutiae: (0..50).map(minutia).collect(), ..Template::default() };
+    let values = default().prepare(Owner::Reference, &print).unwrap().columns.concat();
+    let digest = values.iter().fold(0, |digest, value| (digest * 31 + value) % 1_000_000_007);
+    assert_eq!((default().feature_set().as_str(), digest), ("guided-1 maxMinutiae=40", 1_174_679));
+}
+
+#[test]
+fn real_prints_are_told_apart_at_the_default_threshold() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let folder = root.join("../../../shared/data/minutiae/fvc2002_db1_b");
+    if !folder.is_dir() {
+        return eprintln!("skipped: there is no ../shared/data");
+    }
+    let prepare = |owner, print: usize| {
+        let name = format!("{}_{}.xyt", 101 + print / 8, 1 + print % 8);
+        let bytes = std::fs::read(folder.join(name)).unwrap();
+        let Ok(Content::Template(reading)) = read(&bytes, &Default::default()) else {
+            panic!("the file holds minutiae");
+        };
+        default().prepare(owner, &reading.template).unwrap()
+    };
+    let [references, probes] = [Owner::Reference, Owner::Probe]
+        .map(|owner| Vec::from_iter((0..80).map(|print| prepare(owner, print))));
+    let matches = |kind: fn(usize, usize) -> bool| {
+        let pairs = (0..80).flat_map(|b| (0..b).map(move |a| (a, b))).filter(|&(a, b)| kind(a, b));
+        let batch = pairs.map(|(a, b)| (&references[a].columns[..], &probes[b].columns[..]));
+        let program = default().score_program(Target::CLEAR);
+        let outputs = Clear::new().unwrap().evaluate(&program, &Vec::from_iter(batch)).unwrap();
+        let scores = outputs.iter().map(|output| default().score(output.scalar("score").unwrap()));
+        let threshold = threshold();
+        scores.filter(|&score| score >= threshold).count()
+    };
+    assert!(matches(|a, b| a / 8 == b / 8) >= 264, "of 280 pairs of one finger");
+    assert!(matches(|a, b| a % 8 == b % 8) <= 1, "of 360 pairs of different fingers");
 }
