@@ -1,1 +1,19 @@
-//! The WebAssembly surface that the npm package calls.
+//! The WebAssembly surface that the npm package calls. It only translates: arguments come as JSON
+//! text or bytes, results leave as plain data, and errors as `{ code, message }`.
+
+#![cfg(target_arch = "wasm32")]
+
+mod client;
+mod compare;
+mod convert;
+mod files;
+mod task;
+mod transport;
+
+use convert::Failure;
+
+impl From<veilprint_session::Error> for Failure {
+    fn from(error: veilprint_session::Error) -> Failure {
+        Failure::new(error.code(), &error)
+    }
+}

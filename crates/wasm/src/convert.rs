@@ -1,0 +1,57 @@
+//! Values and errors on their way between JavaScript and Rust.
+
+use serde::{Serialize, de::DeserializeOwned};
+use serde_wasm_bindgen::Serializer;
+use wasm_bindgen::JsValue;
+
+/// An error as the package receives it: a plain `{ code, message }`.
+#[derive(Debug, Serialize)]
+pub struct Failure {
+    /// The stable name of its kind.
+    pub code: String,
+    /// The cause and the remedy.
+    pub message: String,
+}
+
+impl Failure {
+    /// A failure of the kind `code`.
+    pub fn new(code: &str, message: impl ToString) -> Failure {
+        Failure { code: code.into(), message: message.to_string() }
+    }
+}
+
+impl From<Failure> for JsValue {
+    fn from(failure: Failure) -> JsValue {
+        plain(&failure).unwrap_or_default()
+    }
+}
+
+impl From<veilprint_template::Error> for Failure {
+    fn from(error: veilprint_template::Error) -> Failure {
+        Failure::new(error.code(), error)
+    }
+}
+
+/// A result as plain objects, arrays and numbers.
+pub fn plain(value: &impl Serialize) -> Result<JsValue, Failure> {
+    value.serialize(&Serializer::json_compatible()).map_err(|error| Failure::new("internal", error))
+}
+
+/// Reads an argument from its JSON text. The error names the field at fault.
+pub fn parse<T: DeserializeOwned>(json: &str) -> Result<T, String> {
+    let mut text = serde_json::Deserializer::from_slice(json.as_bytes());
+    serde_path_to_error::deserialize(&mut text).map_err(|error| {
+        let problem = error.inner().to_string();
+        // The caller never saw the text, so a place in it says nothing.
+        let problem = problem.rsplit_once(" at line ").map_or(&*problem, |(words, _)| words);
+        match error.path().iter().next() {
+            Some(_) => format!("{}: {problem}", error.path()),
+            None => problem.into(),
+        }
+    })
+}
+
+/// Reads options from their JSON text.
+pub fn options<T: DeserializeOwned>(json: &str) -> Result<T, Failure> {
+    parse(json).map_err(|problem| Failure::new("invalid-option", format!("option {problem}")))
+}
