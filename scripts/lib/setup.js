@@ -51,7 +51,9 @@ export function needChromium() {
       "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     ].find(existsSync);
   if (!find()) aptInstall(["chromium", "fonts-dejavu-core"]);
-  return find() ?? fail("the tests need Chromium or Chrome; install it, or set CHROMIUM to its path");
+  return (
+    find() ?? fail("the tests need Chromium or Chrome; install it, or set CHROMIUM to its path")
+  );
 }
 
 /** The folder of PostgreSQL's server programs, which Debian keeps off the `PATH`. */
