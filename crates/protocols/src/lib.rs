@@ -5,6 +5,7 @@
 //! everything public about a comparison. Nothing here knows an engine or a network.
 
 pub mod calibration;
+pub mod curvature;
 mod error;
 pub mod geometric;
 pub mod guided;

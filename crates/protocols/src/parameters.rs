@@ -70,6 +70,8 @@ matchers! {
     Spectral = "spectral", crate::spectral::Spectral;
     /// The paper's GeomTransFR: counts matching minutiae under every alignment of one pair.
     Geometric = "geometric", crate::geometric::Geometric;
+    /// The paper's HighCurvatureFR: aligns by high-curvature points, which only an image yields.
+    Curvature = "curvature", crate::curvature::Curvature;
 }
 
 impl Default for Algorithm {

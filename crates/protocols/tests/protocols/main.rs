@@ -1,6 +1,8 @@
 //! Tests of the matchers, on the clear engine.
 
 mod calibration;
+mod curvature;
+mod curvature_twin;
 mod geometric;
 mod guided;
 mod matching;
