@@ -39,23 +39,24 @@ pub struct Calibration {
 impl Calibration {
     /// Finds the thresholds from the impostor scores of one or more sensors.
     ///
-    /// A threshold keeps to its rate both over all pairs and on average over the sensors, so that
+    /// A threshold keeps to its rate over all pairs, and to twice the rate on each sensor, so that
     /// a large set cannot hide a small one.
     pub fn measure(parameters: Parameters, sensors: &[Vec<f64>]) -> Calibration {
-        let weighted = |scores: &Vec<f64>| {
-            let weight = 1.0 / (scores.len() * sensors.len()) as f64;
-            scores.iter().map(|&score| (score, weight)).collect::<Vec<_>>()
+        let falling = |mut scores: Vec<f64>| {
+            scores.sort_by(|a, b| b.total_cmp(a));
+            scores
         };
-        let mut scores: Vec<(f64, f64)> = sensors.iter().flat_map(weighted).collect();
-        scores.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let impostors = scores.len();
+        let all = falling(sensors.concat());
+        let sensors: Vec<Vec<f64>> = sensors.iter().cloned().map(falling).collect();
+        let impostors = all.len();
+        // The highest score that must not match.
+        let refused = |scores: &[f64], rate: f64| {
+            scores.get((rate * scores.len() as f64 * (1.0 + 1e-9)) as usize).copied()
+        };
         let threshold = |rate: f64| {
-            let mut mean = 0.0;
-            let first_refused = scores.iter().enumerate().find(|&(before, &(_, weight))| {
-                mean += weight;
-                f64::max(mean, (before + 1) as f64 / impostors as f64) > rate * (1.0 + 1e-9)
-            });
-            first_refused.map(|(_, (score, _))| (rate, score + parameters.score_unit()))
+            let each = sensors.iter().filter_map(|scores| refused(scores, 2.0 * rate));
+            let score = each.fold(refused(&all, rate)?, f64::max) + parameters.score_unit();
+            score.is_finite().then_some((rate, score))
         };
         let supported = |&rate: &f64| rate * impostors as f64 >= FEWEST_FALSE_MATCHES;
         let thresholds = RATES.into_iter().filter(supported).filter_map(threshold).collect();
