@@ -1,5 +1,6 @@
 //! A traced circuit, scheduled for an engine to run. It depends on public parameters alone.
 
+mod digest;
 mod interface;
 mod lane_map;
 mod ring;
@@ -161,6 +162,8 @@ pub struct Program {
     pub outputs: Vec<Output>,
     /// The number of lanes in each slot of memory.
     pub slots: Vec<usize>,
+    /// A checksum of all the rest, for parties to compare before a run.
+    pub digest: u64,
 }
 
 impl Program {

@@ -2,7 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{And, Coin, Column, Form, Linear, Operation, Output, Product, Program, Step, Wire};
+use super::{
+    And, Coin, Column, Form, Linear, Operation, Output, Product, Program, Step, Wire,
+    digest::digest,
+};
 use crate::{
     Circuit,
     trace::graph::{Gate, Graph, NodeId},
@@ -46,7 +49,8 @@ pub(crate) fn schedule(graph: &Graph, circuit: Circuit) -> Program {
         }
         levels.resize(steps.len(), level);
     }
-    link(graph, circuit, steps, memory)
+    let program = link(graph, circuit, steps, memory);
+    Program { digest: digest(&program), ..program }
 }
 
 /// The work that the outputs need, in the order in which it runs.
@@ -209,5 +213,6 @@ fn link(graph: &Graph, circuit: Circuit, steps: Vec<Step>, memory: Allocator) ->
         outputs: circuit.outputs.into_iter().map(output).collect(),
         steps,
         slots: memory.slots,
+        digest: 0,
     }
 }

@@ -92,6 +92,15 @@ fn gates_that_no_output_needs_are_dropped() {
 }
 
 #[test]
+fn the_digest_tells_programs_apart_by_one_constant() {
+    let digest = |weights: [i64; 3]| {
+        on_words(Target::CLEAR, 8, |a, b| a * b + Word::constants(weights)).digest
+    };
+    assert_eq!(digest([1, 2, 3]), digest([1, 2, 3]));
+    assert_ne!(digest([1, 2, 3]), digest([3, 2, 1]));
+}
+
+#[test]
 fn fences_keep_memory_flat() {
     let memory = |tiles: usize| {
         let sum = |a: Word, b: Word| {
