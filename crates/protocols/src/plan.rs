@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use veilprint_circuit::{Program, Target, program::Outputs};
+use veilprint_circuit::{Lanes, Program, Target, program::Outputs};
 
 use crate::{Outcome, Parameters, Prepared, Reveal, programs::program};
 
@@ -17,6 +17,9 @@ pub struct Plan {
     pub reveal: Reveal,
     /// The least score that is a match, in the circuit's units.
     pub threshold: i64,
+    /// Whether an alignment is opened only with a match. Otherwise a made-up probe can use it to
+    /// read where the reference's minutiae lie.
+    pub guarded: bool,
 }
 
 impl Plan {
@@ -24,7 +27,7 @@ impl Plan {
     pub fn new(parameters: Parameters, reveal: Reveal, threshold: f64) -> Plan {
         // The margin lets a score that was printed and read back stay its own threshold.
         let threshold = (threshold / parameters.score_unit() - 1e-6).ceil() as i64;
-        Plan { parameters, reveal, threshold }
+        Plan { parameters, reveal, threshold, guarded: false }
     }
 
     /// The threshold, on the scale that users see.
@@ -37,13 +40,14 @@ impl Plan {
     pub fn program(&self, target: Target) -> Arc<Program> {
         program(target, format!("{self:?}"), |circuit| {
             let comparison = self.parameters.compare(circuit);
-            circuit.output("match", comparison.score.at_least(self.threshold));
+            let is_match = comparison.score.at_least(self.threshold);
+            circuit.output("match", is_match);
             if self.reveal >= Reveal::Score {
                 circuit.output("score", comparison.score);
             }
             if self.reveal >= Reveal::Alignment {
                 for (name, word) in comparison.alignment {
-                    circuit.output(name, word);
+                    circuit.output(name, if self.guarded { word.masked(is_match) } else { word });
                 }
             }
         })
@@ -51,6 +55,8 @@ impl Plan {
 
     /// Reads opened outputs. Only the owner of `probe` can read an alignment.
     pub fn outcome(&self, outputs: &Outputs, probe: Option<&Prepared>) -> Outcome {
+        let is_match = outputs.scalar("match").map(|flag| flag != 0);
+        let probe = probe.filter(|_| !self.guarded || is_match == Some(true));
         let matched = outputs.get("matched").zip(probe).map(|(flags, probe)| {
             let flagged = probe.chosen.iter().zip(flags).filter(|(_, flag)| **flag != 0);
             let mut indices: Vec<usize> = flagged.map(|(&index, _)| index).collect();
@@ -58,7 +64,7 @@ impl Plan {
             indices
         });
         Outcome {
-            is_match: outputs.scalar("match").map(|flag| flag != 0),
+            is_match,
             id: None,
             score: outputs.scalar("score").map(|score| self.parameters.score(score)),
             threshold: self.least_score(),

@@ -151,10 +151,14 @@ impl Job {
     }
 
     pub fn terms(&self) -> Terms {
-        let program = self.first_program();
-        let set = self.plan.parameters.feature_set();
-        let shape = (set, program.and_gates(), program.steps.len(), &program.slots);
-        let digest = hex::encode(&Sha256::digest(format!("{shape:?}"))[..8]);
+        let mut programs = vec![self.first_program()];
+        if self.entries.is_some() {
+            let search = self.search();
+            programs.extend([search.best(self.tile()), search.merge(), search.verdict()]);
+        }
+        let mut digest = Sha256::new_with_prefix(self.plan.parameters.feature_set());
+        programs.iter().for_each(|program| digest.update(program.digest.to_le_bytes()));
+        let digest = hex::encode(&digest.finalize()[..8]);
         Terms {
             plan: self.plan.clone(),
             recipients: self.recipients,
@@ -262,7 +266,9 @@ impl Job {
             return Ok(());
         };
         let with = |algorithm: &Algorithm| {
-            let plan = Plan { parameters: algorithm.parameters(), ..self.plan.clone() };
+            // One threshold for all, so that these programs are traced only once.
+            let plan =
+                Plan { parameters: algorithm.parameters(), threshold: 1, ..self.plan.clone() };
             (algorithm.name(), Job { plan, ..self.clone() }.estimate().cost.bytes)
         };
         let fitting = Algorithm::ALL.iter().map(with).filter(|&(_, bytes)| bytes <= budget);

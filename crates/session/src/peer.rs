@@ -1,7 +1,8 @@
 //! Two parties with a print each, and no server: one garbles and the other evaluates.
 //!
 //! Both must give the same options. Both learn the decision and, if it is revealed, the score.
-//! Only the evaluator learns an alignment, which moves its print onto the garbler's.
+//! Only the evaluator learns an alignment, which moves its print onto the garbler's, and only
+//! if they match.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -10,7 +11,7 @@ use veilprint_circuit::{
     engine::{Channel, Cost, Party},
 };
 use veilprint_garbled::{Evaluator, Garbler, Recipients as Opening};
-use veilprint_protocols::{Options, Prepared};
+use veilprint_protocols::{Options, Plan, Prepared};
 use veilprint_template::Template;
 
 use crate::{
@@ -66,7 +67,7 @@ async fn agree(
     options: &Options,
     progress: &Progress,
 ) -> Result<(Job, Prepared), Error> {
-    let (plan, recipients) = (options.plan()?, Recipients::Both);
+    let (plan, recipients) = (Plan { guarded: true, ..options.plan()? }, Recipients::Both);
     let job = Job { engine: Engine::Garbled, plan, recipients, entries: None };
     let input = job.plan.parameters.prepare(owner, print)?;
     job.check_budget(options.max_bytes, "your")?;

@@ -1,6 +1,7 @@
 use serde_json::{Value, json};
-use veilprint_circuit::Target;
+use veilprint_circuit::{Owner, Target, engine::clear};
 use veilprint_protocols::{Algorithm, Options, Plan, Reveal};
+use veilprint_synth::template;
 
 fn options(value: Value) -> Options {
     serde_json::from_value(value).unwrap()
@@ -35,6 +36,19 @@ fn what_is_not_revealed_is_no_output() {
         assert_eq!(names(Reveal::Decision), ["match"]);
         assert_eq!(names(Reveal::Score), ["match", "score"]);
         assert!(names(Reveal::Alignment).len() > 2);
+    }
+}
+
+#[test]
+fn a_guarded_plan_opens_only_zeros_for_a_strangers_alignment() {
+    let parameters = Algorithm::Guided.parameters();
+    let reference = parameters.prepare(Owner::Reference, &template(1, 0)).unwrap();
+    let probe = parameters.prepare(Owner::Probe, &template(2, 0)).unwrap();
+    for guarded in [false, true] {
+        let program = Plan { guarded, ..Options::default().plan().unwrap() }.program(Target::CLEAR);
+        let outputs = clear::evaluate(&program, &reference.columns, &probe.columns).unwrap();
+        let mut opened = program.outputs[2..].iter().flat_map(|o| outputs.get(o.name).unwrap());
+        assert_eq!(opened.all(|&value| value == 0), guarded);
     }
 }
 

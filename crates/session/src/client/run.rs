@@ -2,7 +2,7 @@
 
 use veilprint_circuit::engine::{Bits, Channel, Cost, Party};
 use veilprint_garbled::{Evaluator, Recipients as Opening, setup_cost};
-use veilprint_protocols::{Prepared, Query, Reveal};
+use veilprint_protocols::{Plan, Prepared, Query, Reveal, Strictness};
 use veilprint_shamir::{Committee, deal, output_len, reconstruct};
 
 use super::connection::{Connection, Side, reply, unexpected};
@@ -28,7 +28,9 @@ pub(super) fn accept(
 ) -> Result<Job, Error> {
     let (engine, channels) = (connection.engine(), connection.channels());
     let Reply::Accepted(terms) = &replies[0] else { return Err(unexpected(&channels[0])) };
+    let at = |score| Plan::new(query.parameters.clone(), Reveal::Decision, score).threshold;
     let as_asked = terms.plan.parameters == query.parameters
+        && !matches!(query.strictness, Some(Strictness::Threshold(score)) if at(score) != terms.plan.threshold)
         && terms.plan.reveal <= query.reveal.unwrap_or(Reveal::Alignment)
         && terms.entries.map(|entries| entries <= MAX_ENTRIES) == searching.then_some(true);
     for (reply, channel) in replies.iter().zip(&*channels) {

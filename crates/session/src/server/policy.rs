@@ -1,8 +1,9 @@
 //! What a server allows its clients to ask for.
 
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 use veilprint_protocols::{
-    Parameters, Plan, Query, Reveal,
+    Parameters, Plan, Query, Reveal, Strictness,
     calibration::{Calibrations, DEFAULT_RATE},
 };
 
@@ -15,10 +16,10 @@ pub struct Policy {
     pub reveal: Reveal,
     /// Who receives it.
     pub recipients: Recipients,
-    /// The false match rate of the loosest threshold allowed. With `None`, clients choose any
-    /// threshold and any parameters; otherwise only parameters that have a calibration.
+    /// The false match rate of the loosest threshold allowed. Parameters must then have a
+    /// calibration, and an alignment comes only with a match. `None` lifts all three rules.
     pub max_false_match_rate: Option<f64>,
-    /// Calibrations for the operator's own sensor, which replace the built-in ones.
+    /// Calibrations for the operator's own sensor, if any. Runs may then use no others.
     pub calibrations: Calibrations,
     /// The most bytes that one run may send, over all links.
     pub max_bytes: Option<u64>,
@@ -62,6 +63,31 @@ impl Policy {
         )
     }
 
+    /// Closes the ways round the operator's thresholds, other than asking for a looser one.
+    fn check_strictness(&self, query: &Query) -> Result<(), Error> {
+        if self.max_false_match_rate.is_none() {
+            return Ok(());
+        }
+        let own = &self.calibrations.0;
+        if !own.is_empty() && !own.iter().any(|own| own.parameters == query.parameters) {
+            let allowed = json!(own.iter().map(|own| &own.parameters).collect::<Vec<_>>());
+            return refuse(
+                codes::FORBIDDEN,
+                format!("the server is calibrated only for {allowed}"),
+            );
+        }
+        // With a free choice of threshold, a few decisions would give the score away.
+        if self.reveal == Reveal::Decision
+            && !matches!(query.strictness, None | Some(Strictness::Rate(_)))
+        {
+            return refuse(
+                codes::FORBIDDEN,
+                "the server sets its own thresholds; give a falseMatchRate",
+            );
+        }
+        Ok(())
+    }
+
     /// The job for `query`, on one entry or a search of `entries`, if it is allowed.
     pub(super) fn job(
         &self,
@@ -71,9 +97,10 @@ impl Policy {
     ) -> Result<Job, Error> {
         query.check()?;
         self.check_parameters(&query.parameters)?;
+        self.check_strictness(query)?;
         let mut reveal = query.reveal.unwrap_or(self.reveal);
         if reveal > self.reveal {
-            let most = serde_json::json!(self.reveal);
+            let most = json!(self.reveal);
             return refuse(
                 codes::FORBIDDEN,
                 format!("the server reveals no more than {most}; ask for that"),
@@ -86,7 +113,9 @@ impl Policy {
         let (among, parameters) = (entries.unwrap_or(1), &query.parameters);
         let default_rate =
             self.max_false_match_rate.map_or(DEFAULT_RATE, |most| most.min(DEFAULT_RATE));
-        let plan_at = |threshold| Plan::new(parameters.clone(), reveal, threshold);
+        let guarded = self.max_false_match_rate.is_some();
+        let plan_at =
+            |threshold| Plan { guarded, ..Plan::new(parameters.clone(), reveal, threshold) };
         let plan = plan_at(query.threshold(&self.calibrations, default_rate, among)?);
         if let Some(rate) = self.max_false_match_rate {
             let loosest = plan_at(self.calibrations.threshold(parameters, rate, among)?);

@@ -100,7 +100,10 @@ async fn search(
     let first = portions.next().unwrap_or_default();
     let spawn = |(portion, number): (&[&[String]], u8)| {
         let tiles = portion.iter().map(|ids| ids.to_vec()).collect();
-        worker.clone().spawn(run.service.host.clone(), run.request.clone(), number, tiles)
+        // Named after the nonce, the thread's links can be those of no other request.
+        let mut request = Request { run: run.nonce, ..run.request.clone() };
+        request.run[0] ^= number;
+        worker.clone().spawn(run.service.host.clone(), request, tiles)
     };
     let others: Vec<_> = portions.zip(1..=u8::MAX).map(spawn).collect();
 
@@ -154,11 +157,9 @@ impl Worker {
     fn spawn(
         self: Arc<Self>,
         host: Arc<dyn Host>,
-        mut request: Request,
-        number: u8,
+        request: Request,
         tiles: Vec<Vec<String>>,
     ) -> oneshot::Receiver<Found> {
-        request.run[0] ^= number;
         let (finish, finished) = oneshot::channel();
         let work = async move || {
             let mut server = self.connect(host.link(request.run, &request.replicas).await?).await?;

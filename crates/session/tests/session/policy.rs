@@ -1,5 +1,6 @@
 use futures::executor::block_on;
 use serde_json::json;
+use veilprint_protocols::calibration::{Calibration, Calibrations};
 use veilprint_session::{
     Dialer, Options, Recipients, Reveal, codes, message::Reply, server::Policy,
 };
@@ -25,18 +26,51 @@ fn the_default_policy_gives_the_decision_and_refuses_more() {
         for (options, code) in [
             (Options { reveal: Some(Reveal::Score), ..spectral() }, codes::FORBIDDEN),
             (Options { false_match_rate: Some(0.01), ..spectral() }, codes::FORBIDDEN),
-            (Options { threshold: Some(0.0), ..spectral() }, codes::FORBIDDEN),
+            (Options { threshold: Some(0.99), ..spectral() }, codes::FORBIDDEN),
             (Options { max_minutiae: Some(5), ..spectral() }, codes::FORBIDDEN),
             (Options { max_bytes: Some(1000), ..spectral() }, codes::OVER_BUDGET),
         ] {
             assert_eq!(user.verify("a", &template(1, 1), &options).unwrap_err().code(), code);
         }
-        let strict = Options { threshold: Some(0.99), ..spectral() };
+    }
+}
+
+#[test]
+fn a_stranger_gets_no_alignment_and_no_looser_threshold() {
+    for parties in ENGINES {
+        let policy = Policy { reveal: Reveal::Alignment, ..Policy::default() };
+        let mut user = enrolled(&Cluster::with(vec![policy; parties]));
+        for (finger, same) in [(1, true), (2, false)] {
+            let outcome = user.verify("a", &template(finger, 1), &spectral()).unwrap().outcome;
+            assert_eq!((outcome.is_match, outcome.alignment.is_some()), (Some(same), same));
+        }
+        let at = |score| Options { threshold: Some(score), ..spectral() };
         assert_eq!(
-            user.verify("a", &template(1, 1), &strict).unwrap().outcome.is_match,
+            user.verify("a", &template(1, 1), &at(0.0)).unwrap_err().code(),
+            codes::FORBIDDEN
+        );
+        assert_eq!(
+            user.verify("a", &template(1, 1), &at(0.99)).unwrap().outcome.is_match,
             Some(false)
         );
     }
+}
+
+#[test]
+fn an_operators_calibration_shuts_out_other_matchers() {
+    let thresholds = vec![(0.01, 0.9), (0.001, 0.99)];
+    let own =
+        Calibration { parameters: spectral().matcher().unwrap(), impostors: 5000, thresholds };
+    let policy = Policy { calibrations: Calibrations(vec![own]), ..Policy::default() };
+    let mut user = enrolled(&Cluster::with(vec![policy]));
+    assert_eq!(
+        user.verify("a", &template(1, 1), &spectral()).unwrap().outcome.is_match,
+        Some(false)
+    );
+    assert_eq!(
+        user.verify("a", &template(1, 1), &Options::default()).unwrap_err().code(),
+        codes::FORBIDDEN
+    );
 }
 
 #[test]
