@@ -92,6 +92,7 @@ impl Error {
             Error::Engine(engine::Error::Link { fault, .. }) => match fault {
                 Fault::Closed => codes::CONNECTION_CLOSED,
                 Fault::TimedOut => codes::TIMEOUT,
+                Fault::Violation(_) => codes::PROTOCOL_ERROR,
                 Fault::Failed(_) => codes::CONNECTION_FAILED,
             },
             Error::Engine(engine::Error::Protocol { .. }) => codes::PROTOCOL_ERROR,

@@ -25,6 +25,9 @@ pub enum Fault {
     /// The peer was silent for too long.
     #[error("did not answer in time")]
     TimedOut,
+    /// The peer sent what no party may, such as a message that is too long.
+    #[error("broke the protocol: {0}")]
+    Violation(String),
     /// Something else, in the transport's words.
     #[error("could not be reached: {0}")]
     Failed(String),

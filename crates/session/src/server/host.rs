@@ -34,6 +34,11 @@ pub trait Host: Send + Sync {
 
     /// Keeps the server's copy of a result. The client hears of it only afterwards.
     fn keep(&self, result: &ServerResult) -> Result<(), Refusal>;
+
+    /// Runs `work`, which may [link](Host::link), on a new thread that a search has started.
+    fn block_on(&self, work: LocalBoxFuture<'_, ()>) {
+        futures::executor::block_on(work);
+    }
 }
 
 /// What one client may do.

@@ -11,7 +11,6 @@ use std::{
 use futures::{
     StreamExt,
     channel::{mpsc, oneshot},
-    executor::block_on,
     future::try_join,
 };
 use veilprint_circuit::engine::{Channel, Cost, Direction, Party};
@@ -161,12 +160,15 @@ impl Worker {
         tiles: Vec<Vec<String>>,
     ) -> oneshot::Receiver<Found> {
         let (finish, finished) = oneshot::channel();
-        let work = async move || {
-            let mut server = self.connect(host.link(request.run, &request.replicas).await?).await?;
-            self.search(&*host, &mut server, &tiles).await
+        let work = move || {
+            let search = async {
+                let peers = host.link(request.run, &request.replicas).await?;
+                self.search(&*host, &mut self.connect(peers).await?, &tiles).await
+            };
+            host.block_on(Box::pin(async { drop(finish.send(search.await)) }));
         };
         // A thread that cannot start drops `finish`, which the receiver sees.
-        let _ = std::thread::Builder::new().spawn(move || finish.send(block_on(work())).is_ok());
+        let _ = std::thread::Builder::new().spawn(work);
         finished
     }
 

@@ -1,0 +1,113 @@
+//! The entries that a folder of prints shares with a gallery.
+
+use anyhow::{Context, Result, bail, ensure};
+use serde_json::json;
+use veilprint_session::Error;
+
+use super::RunFlags;
+use crate::{output::print, progress::ProgressLine};
+
+/// Searches for each print in turn, and prints a row for each that is found.
+pub async fn identify(run: &RunFlags) -> Result<()> {
+    let (options, files) = (run.comparison.options()?, veilprint_eval::files_in(&run.probe)?);
+    let mut client = run.servers.connect().await?;
+    if !run.output.json {
+        print("file,id,score")?;
+    }
+    let (mut searched, mut found, mut skipped) = (0, 0, 0);
+    for (index, path) in files.iter().enumerate() {
+        let file = path.file_name().unwrap_or_default().to_string_lossy();
+        let usable = run.reading.read_unnamed(path).and_then(|print| {
+            print.template.validate()?;
+            Ok(print.template)
+        });
+        let line = ProgressLine::new(format!("searching for {} of {}:", index + 1, files.len()));
+        let report = match usable {
+            Ok(probe) => match client.identify(&probe, &options, line.follow()).await {
+                // The fault is this print's, as when its algorithm needs an image.
+                Err(Error::Matcher(error)) => Err(error.into()),
+                report => Ok(report.with_context(|| format!("stopped at {file}"))?),
+            },
+            Err(error) => Err(error),
+        };
+        let Ok(report) = report.map_err(|error| eprintln!("refused {file}: {error:#}")) else {
+            continue;
+        };
+        (searched, skipped) = (searched + 1, skipped.max(report.skipped.unwrap_or(0)));
+        let outcome = report.outcome;
+        if outcome.is_match.is_none() {
+            bail!("the server keeps results to itself; its policy must include the client");
+        }
+        if let Some(id) = outcome.id {
+            found += 1;
+            let json = json!({ "file": file, "id": id, "score": outcome.score });
+            run.output.print(&json, row(&file, &id, outcome.score)?)?;
+        }
+    }
+    ensure!(searched > 0, "{} holds no print that can be compared", run.probe.display());
+    if skipped > 0 {
+        eprintln!("{skipped} entries were skipped, as they are not enrolled for these options");
+    }
+    eprintln!("found {found} of {searched} prints");
+    Ok(())
+}
+
+fn row(file: &str, id: &str, score: Option<f64>) -> Result<String> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let score = score.map(|score| score.to_string()).unwrap_or_default();
+    writer.write_record([as_text(file), as_text(id), score])?;
+    Ok(String::from_utf8(writer.into_inner()?)?.trim_end_matches('\n').into())
+}
+
+/// Puts an apostrophe before a name that a spreadsheet would take for a formula, a number, a date
+/// or a truth value. One that begins with an apostrophe gets another, so that this can be undone.
+fn as_text(name: &str) -> String {
+    const WORDS: [&str; 15] = [
+        "january",
+        "february",
+        "march",
+        "april",
+        "may",
+        "june",
+        "july",
+        "august",
+        "september",
+        "october",
+        "november",
+        "december",
+        "e",
+        "am",
+        "pm",
+    ];
+    let lower = name.trim().to_lowercase();
+    let formula = name.starts_with(char::is_control)
+        || lower.starts_with(['=', '+', '-', '@', '\'', '#', '＝', '＋', '－', '＠']);
+    let of_a_value = |word: &str| {
+        word.is_empty()
+            || WORDS.iter().any(|known| known.starts_with(word) && word.len() >= known.len().min(3))
+    };
+    let value = lower.contains(char::is_numeric)
+        && lower.split(|c: char| c.is_numeric() || " .,:/+-%()$€£".contains(c)).all(of_a_value);
+    match formula || value || ["true", "false"].contains(&&*lower) {
+        true => format!("'{name}"),
+        false => name.into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_stay_text_in_a_spreadsheet() {
+        let formulas = ["=1+1", "+a", "-a", "@SUM(A1)", " =a", "\t=a", "＝a", "'a", "#N/A"];
+        let values = ["007", "1e5", "12-03", "3/4", "SEPT2", "1 Mar", "5%", "10:30 pm", "TRUE"];
+        for name in formulas.into_iter().chain(values) {
+            assert_eq!(as_text(name), format!("'{name}"));
+        }
+        for name in ["id-17", "101_1", "101_1.xyt", "may", "a=b", "Zoë 2", "m1"] {
+            assert_eq!(as_text(name), name);
+        }
+        assert_eq!(row("a,b.xyt", "=\"x\"", Some(0.5)).unwrap(), r#""a,b.xyt","'=""x""",0.5"#);
+    }
+}

@@ -1,0 +1,86 @@
+//! A native client's way to its servers.
+
+use std::{path::Path, sync::Arc, time::Duration};
+
+use rustls::{ClientConfig, pki_types::ServerName};
+use tokio::time::timeout;
+use tokio_rustls::TlsConnector;
+use tokio_tungstenite::{
+    client_async_with_config,
+    tungstenite::{Error as WebSocketError, http::Uri},
+};
+use veilprint_session::{self as session, Channel, Dialer, Fault, Transport};
+
+use super::{End, Socket, Wire, connect, tls};
+use crate::Error;
+
+/// Dials `ws://` and `wss://` URLs, for a [`session::Client`] that runs under
+/// [`block_on`](super::block_on).
+#[derive(Clone)]
+pub struct Connector {
+    /// What to show the servers.
+    pub token: Option<String>,
+    /// How long a server may stay silent.
+    pub timeout: Duration,
+    tls: Arc<ClientConfig>,
+}
+
+impl Connector {
+    /// Trusts the authorities in the PEM file `ca`, or else the system's.
+    pub fn new(ca: Option<&Path>) -> Result<Connector, Error> {
+        let tls = Arc::new(tls::trusting(ca)?);
+        Ok(Connector { token: None, timeout: Duration::from_secs(30), tls })
+    }
+
+    /// Opens a WebSocket to `url`.
+    pub async fn open(&self, url: &str) -> Result<impl Transport + Unpin + use<>, Fault> {
+        let opened = timeout(self.timeout, self.handshake(url)).await;
+        opened.map_err(|_| Fault::TimedOut)?.map_err(Fault::Failed)
+    }
+
+    async fn handshake(&self, url: &str) -> Result<Wire, String> {
+        let uri: Uri = url.parse().map_err(|error| format!("it is no URL: {error}"))?;
+        let host = uri.host().ok_or("it names no host")?;
+        let secure = match uri.scheme_str() {
+            Some("ws") => false,
+            Some("wss") => true,
+            _ => return Err("it must start with wss:// or ws://, in lower case".into()),
+        };
+        let has_port = uri.authority().is_some_and(|authority| !authority.as_str().ends_with(host));
+        let port = match uri.port_u16() {
+            None if has_port => return Err("its port must be from 1 to 65535".into()),
+            port => port.unwrap_or(if secure { 443 } else { 80 }),
+        };
+        let tcp = connect(&format!("{host}:{port}")).await;
+        let tcp = tcp.map_err(|error| format!("{error}; check the URL, and that it is running"))?;
+        let socket: Box<dyn Socket> = if secure {
+            let name = ServerName::try_from(host.trim_matches(['[', ']']).to_owned());
+            let name = name.map_err(|error| error.to_string())?;
+            let secured = TlsConnector::from(self.tls.clone()).connect(name, tcp).await;
+            Box::new(secured.map_err(|error| {
+                format!("TLS failed: {error}; check that it serves wss://, and which CA to trust")
+            })?)
+        } else {
+            Box::new(tcp)
+        };
+        match client_async_with_config(uri, socket, Some(End::Client.settings())).await {
+            Ok((websocket, _)) => Ok(Wire::new(websocket, End::Client, self.timeout)),
+            Err(WebSocketError::Http(response)) => {
+                Err(format!("it answered {}; check the URL", response.status()))
+            }
+            Err(error) if secure => Err(error.to_string()),
+            Err(error) => Err(format!("{error}; if it uses TLS, write wss://")),
+        }
+    }
+}
+
+impl Dialer for Connector {
+    async fn dial(&self, url: &str) -> Result<Channel, session::Error> {
+        let wire = self.open(url).await.map_err(|fault| session::Error::link(url, fault))?;
+        Ok(Channel::new(url, wire))
+    }
+
+    async fn token(&self) -> Result<Option<String>, session::Error> {
+        Ok(self.token.clone())
+    }
+}
