@@ -10,7 +10,7 @@ use std::{
 
 use rcgen::{
     BasicConstraints, CertificateParams, CertifiedIssuer, DnType, ExtendedKeyUsagePurpose, IsCa,
-    KeyPair, KeyUsagePurpose, date_time_ymd,
+    KeyPair, KeyUsagePurpose, PKCS_ECDSA_P256_SHA256, date_time_ymd,
 };
 use serde::Serialize;
 use serde_json::json;
@@ -140,8 +140,8 @@ impl Plan {
         let mut authority = parameters("veilprint private CA", Vec::new())?;
         authority.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
         authority.key_usages = vec![KeyUsagePurpose::KeyCertSign];
-        let authority = CertifiedIssuer::self_signed(authority, KeyPair::generate()?)?;
-        let token_key = KeyPair::generate()?;
+        let authority = CertifiedIssuer::self_signed(authority, new_key()?)?;
+        let token_key = new_key()?;
         let mut files: Files = vec![
             ("ca.pem".into(), authority.pem()),
             ("token.key".into(), token_key.serialize_pem()),
@@ -152,7 +152,7 @@ impl Plan {
             if is_loopback(&names[0]) {
                 names.extend(["localhost", "127.0.0.1"].map(String::from));
             }
-            let (mut tls, key) = (parameters(self.host(server), names)?, KeyPair::generate()?);
+            let (mut tls, key) = (parameters(self.host(server), names)?, new_key()?);
             tls.extended_key_usages = vec![ExtendedKeyUsagePurpose::ServerAuth];
             tls.use_authority_key_identifier_extension = true;
             let own = [
@@ -164,7 +164,7 @@ impl Plan {
             files.extend(own.map(|(name, text)| (home(server).join(name), text)));
 
             if self.servers() > 1 {
-                let (name, key) = (format!("party-{}", server + 1), KeyPair::generate()?);
+                let (name, key) = (format!("party-{}", server + 1), new_key()?);
                 let pem = parameters(&name, Vec::new())?.self_signed(&key)?.pem();
                 let copy = |other| (home(other).join(format!("{name}.pem")), pem.clone());
                 files.extend((0..self.servers()).map(copy));
@@ -208,6 +208,10 @@ const CONFIG: &str = "veilprint.toml";
 /// The folder of `server`'s files.
 fn home(server: usize) -> PathBuf {
     format!("server-{}", server + 1).into()
+}
+
+fn new_key() -> Result<KeyPair, Error> {
+    Ok(KeyPair::generate_for(&PKCS_ECDSA_P256_SHA256)?)
 }
 
 fn parameters(subject: &str, names: Vec<String>) -> Result<CertificateParams, Error> {
