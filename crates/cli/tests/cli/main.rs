@@ -1,0 +1,4 @@
+//! The `veilprint` command, run as users run it.
+
+#[cfg(unix)]
+mod servers;

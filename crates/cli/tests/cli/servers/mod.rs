@@ -1,0 +1,14 @@
+//! Real server processes on loopback.
+
+mod access;
+mod commands;
+mod faults;
+mod harness;
+mod limits;
+mod links;
+mod operation;
+mod policy;
+mod postgres;
+mod raw;
+mod replicas;
+mod stores;
