@@ -47,8 +47,9 @@ test("the parties get the clear engine's result", async () => {
 test("a transport that splits anywhere serves one comparison after another", async () => {
   const ends = pipe(1021);
   for (const print of [probe, stranger]) {
-    const [, evaluator] = await Promise.all(both(ends, print, quick));
-    const expected = await compare(reference, print, { ...quick, engine: "clear" });
+    const options = { ...quick, reveal: "score" };
+    const [, evaluator] = await Promise.all(both(ends, print, options));
+    const expected = await compare(reference, print, { ...options, engine: "clear" });
     assert.deepEqual(outcome(evaluator), outcome(expected));
   }
   ends[0].send(Uint8Array.of(42));

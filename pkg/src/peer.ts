@@ -36,7 +36,8 @@ export interface PeerOptions extends MatchOptions {
 
 /**
  * Compares this party's print with another party's, by a garbled circuit. Neither sees the other's
- * print. Both learn the decision and the score; only the evaluator learns the alignment.
+ * print. Both learn the decision and the score; only the evaluator learns the alignment, and only
+ * of a match.
  *
  * @example
  * const result = await compareWithPeer(myPrint, { role: "evaluator", transport });

@@ -1,6 +1,6 @@
 // Finds, or else installs, what the build and the tests need besides Rust and Node.
 
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { attempt, fail, output, root, run, say } from "./shell.js";
 
@@ -32,11 +32,16 @@ export function needCargoCommand(command) {
   run("rustup", ["component", "add", command === "fmt" ? "rustfmt" : command]);
 }
 
-/** Installs the npm dependencies, unless they are newer than the lock file. */
+/** Installs the npm dependencies, unless they are there in the versions of the lock file. */
 export function needNodeModules() {
-  /** @param {string} path */
-  const changed = (path) => statSync(join(root, path), { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  if (changed("node_modules/.package-lock.json") >= changed("package-lock.json")) return;
+  /** @param {string} path @returns {Record<string, { version: string, optional?: boolean }>} */
+  const packages = (path) =>
+    existsSync(join(root, path)) ? JSON.parse(readFileSync(join(root, path), "utf8")).packages : {};
+  const installed = packages("node_modules/.package-lock.json");
+  const lacking = Object.entries(packages("package-lock.json")).some(
+    ([path, { version, optional }]) => path && !optional && installed[path]?.version !== version,
+  );
+  if (!lacking) return;
   const args = ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
   run("npm", args, { stdio: ["ignore", 2, 2] });
 }

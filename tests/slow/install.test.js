@@ -31,7 +31,7 @@ test("npm install git+file:// gives a package that compares", async () => {
 test("cargo install --git file:// gives a program that compares", async () => {
   const options = { cwd: emptyFolder(), env, timeout: 0 };
   const install = ["install", "--locked", "--git", repository, "--root", "."];
-  await execute("cargo", [...install, "--bin", "veilprint"], options);
+  await execute("cargo", [...install, "veilprint-cli"], options);
   const program = join(options.cwd, "bin", "veilprint");
   const printed = await execute(program, ["compare", reference, probe, "--json"], options);
   assert.equal(JSON.parse(printed).match, true);

@@ -42,7 +42,11 @@ export function assertProgress(fractions) {
 /** Runs a program to its own end, and gives what it printed. It rejects if it fails or hangs. */
 export async function execute(program, args, options) {
   const settings = { cwd: root, timeout: 300_000, maxBuffer: 1 << 26, ...options };
-  return (await promisify(execFile)(program, args, settings)).stdout;
+  const { stdout } = await promisify(execFile)(program, args, settings).catch((error) => {
+    error.message += error.stdout;
+    throw error;
+  });
+  return stdout;
 }
 
 /** Runs the native program, and parses its JSON. */
