@@ -1,0 +1,98 @@
+// One measurement: fresh servers, one enrolment, and verifications from a fresh client.
+
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { binary, root } from "../../scripts/lib/shell.js";
+import { ask, execute, newFolder, start, stopAll } from "./processes.js";
+import { link } from "./relay.js";
+
+/** @typedef {import("veilprint").Algorithm} Algorithm */
+/** @typedef {import("./relay.js").Shape} Shape */
+
+/**
+ * @typedef {object} Case
+ * @property {Algorithm} algorithm
+ * @property {number} [maxMinutiae]
+ * @property {"garbled" | "shamir"} engine
+ * @property {"native" | "Node" | "Chromium"} client
+ * @property {{ client: Shape, servers: Shape }} [network] By default, plain loopback.
+ */
+
+/** @type {Algorithm[]} */
+export const ALGORITHMS = ["guided", "spectral", "curvature", "geometric"];
+
+const reference = join(root, "samples", "loop_1.json");
+const probe = join(root, "samples", "loop_2.json");
+
+/** @type {Map<string, ReturnType<typeof take>>} */
+const taken = new Map();
+
+/** Measures a case once, however many tables show it. @param {Case} which */
+export function measure(which) {
+  const { algorithm, maxMinutiae, engine, client, network } = which;
+  const key = JSON.stringify([algorithm, maxMinutiae, engine, client, network]);
+  const figures = taken.get(key) ?? take(which).finally(stopAll);
+  taken.set(key, figures);
+  return figures;
+}
+
+/** @param {Case} which */
+async function take({ algorithm, maxMinutiae, engine, client, network }) {
+  const options = { algorithm, maxMinutiae };
+  const flags = ["--algorithm", algorithm];
+  if (maxMinutiae) flags.push("--max-minutiae", String(maxMinutiae));
+  const { compare, estimate, readTemplate } = await import("veilprint");
+  const read = (/** @type {string} */ path) => readTemplate(readFileSync(path));
+  const clear = await compare(await read(reference), await read(probe), {
+    ...options,
+    engine: "clear",
+  });
+
+  const [access, between] = network ? [link(network.client), link(network.servers)] : [];
+  const { pids, ports } = await (engine === "garbled" ? garbler() : shamirServers(between));
+  await execute(binary, ["enroll", "id", reference, "--server", urls(ports).join(), ...flags]);
+  const betweenServers = () => (between ? between.up.bytes + between.down.bytes : 0);
+  const enrolment = betweenServers();
+
+  const reached = urls(access ? await Promise.all(ports.map(access.to)) : ports);
+  /** @type {import("../programs/client.js").Job} */
+  const job = { client, urls: reached, pids, probe, options, flags, score: clear.score };
+  /** @type {import("../programs/client.js").Figures} */
+  const figures = await ask("client.js", job);
+  return {
+    ...figures,
+    allBytes: (await estimate({ ...options, engine })).bytes,
+    /** What the relays carried, as the mean of a verification. */
+    wire: {
+      sent: (access?.up.bytes ?? 0) / figures.runs,
+      received: (access?.down.bytes ?? 0) / figures.runs,
+      between: (betweenServers() - enrolment) / figures.runs,
+    },
+  };
+}
+
+const urls = (/** @type {number[]} */ ports) => ports.map((port) => `ws://127.0.0.1:${port}`);
+const portOf = (/** @type {string} */ address) => Number(address.split(":").at(-1));
+
+async function garbler() {
+  const server = start(binary, ["dev", "--engine", "garbled", "--data", newFolder()]);
+  return { pids: [server.pid], ports: [portOf((await server.hear()).urls[0])] };
+}
+
+/**
+ * Starts the three processes that `veilprint dev` would, so that a relay can stand between them.
+ * @param {ReturnType<typeof link>} [between]
+ */
+async function shamirServers(between) {
+  const gallery = () => join(newFolder(), "gallery.sqlite");
+  const servers = ["1", "2", "3"].map((party) => start(binary, ["dev-party", party, gallery()]));
+  const [ports, links] = [/** @type {number[]} */ ([]), /** @type {string[]} */ ([])];
+  for (const server of servers) {
+    const [forClients, forServers] = await server.hear();
+    ports.push(portOf(forClients));
+    links.push(between ? `127.0.0.1:${await between.to(portOf(forServers))}` : forServers);
+  }
+  for (const server of servers) server.tell(links);
+  for (const server of servers) await server.hear();
+  return { pids: servers.map(({ pid }) => pid), ports };
+}
