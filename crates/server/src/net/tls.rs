@@ -30,7 +30,10 @@ const SUITES: &str = "ring has cipher suites for every version";
 
 #[allow(deprecated, reason = "ring has no post-quantum key exchange, which the docs say")]
 fn provider() -> Arc<CryptoProvider> {
-    Arc::new(crypto::ring::default_provider())
+    use crypto::ring::kx_group::{SECP256R1, SECP384R1, X25519};
+    // The default order begins with P-384, which costs more than a whole spectral comparison.
+    let kx_groups = vec![X25519, SECP256R1, SECP384R1];
+    Arc::new(CryptoProvider { kx_groups, ..crypto::ring::default_provider() })
 }
 
 fn client(versions: Versions) -> ConfigBuilder<ClientConfig, WantsVerifier> {
