@@ -90,7 +90,7 @@ fn a_connection_does_not_outlive_its_token() {
     client.hears("welcome");
     thread::sleep(Duration::from_secs(4));
     client.say(request(Operation::Remove, 0, &[]));
-    client.is_refused(TOKEN_EXPIRED, "get a new one");
+    client.hears_refusal(TOKEN_EXPIRED, "get a new one");
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn only_pages_of_listed_origins_connect() {
     for origin in
         ["https://app.example.test", "http://app.example", "https://app.example:1", "null"]
     {
-        greet(origin).is_refused(FORBIDDEN, "origin");
+        greet(origin).hears_refusal(FORBIDDEN, "origin");
     }
     greet("https://app.example").hears("welcome");
 }

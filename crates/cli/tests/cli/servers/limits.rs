@@ -42,16 +42,16 @@ fn misbehave(cluster: &Cluster) {
     ] {
         let mut client = Raw::greeted(cluster, 0);
         client.0.send(message).unwrap();
-        client.is_refused(PROTOCOL_ERROR, words);
+        client.hears_refusal(PROTOCOL_ERROR, words);
     }
 
     let mut early = Raw::open(cluster.port, None);
     early.send(removal);
-    early.is_refused(PROTOCOL_ERROR, "out of order");
+    early.hears_refusal(PROTOCOL_ERROR, "out of order");
 
     let mut newer = Raw::open(cluster.port, None);
     newer.say(json!({ "protocol": 1000 }));
-    newer.is_refused(VERSION_MISMATCH, "update the server");
+    newer.hears_refusal(VERSION_MISMATCH, "update the server");
 
     // The run is under way, and the client's input is too short.
     let servers = 0..cluster.urls.len() as u16;
@@ -80,7 +80,7 @@ fn a_full_server_says_so_and_frees_the_places_of_idle_clients() {
     let user = cluster.user();
     let idle = [(); 2].map(|()| Raw::greeted(&cluster, 0));
     refused(user.remove("a"), UNAVAILABLE, "connections");
-    idle.into_iter().for_each(Raw::is_closed);
+    idle.into_iter().for_each(Raw::hears_goodbye);
     let retry = |_| {
         thread::sleep(Duration::from_millis(200));
         user.remove("a")
@@ -94,7 +94,7 @@ fn a_client_that_never_introduces_itself_is_dropped() {
     let cluster = cluster.with("limits", "idle_seconds = 1000").without_tls().start();
     let (mut silent, mute) = (connect(cluster.port), Raw::open(cluster.port, None));
     assert_eq!(silent.read(&mut [0]).unwrap(), 0);
-    mute.is_refused(TIMEOUT, "in time");
+    mute.hears_refusal(TIMEOUT, "in time");
 }
 
 #[test]
@@ -132,7 +132,7 @@ fn attempts_are_limited_for_each_id_and_each_token() {
 }
 
 #[test]
-fn a_run_that_costs_too_much_is_refused() {
+fn a_run_that_costs_too_much_hears_refusal() {
     for engine in ENGINES {
         let cluster = Cluster::new(engine).with("policy", "max_bytes = 1000").start();
         cluster.user().enroll("a", 1).unwrap();

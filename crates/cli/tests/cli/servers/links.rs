@@ -62,7 +62,7 @@ fn a_client_cannot_make_a_server_dial_an_address() {
     for replicas in [&["a", &address, "a"][..], &["a"]] {
         let mut client = Raw::greeted(&cluster, 0);
         client.say(request(Operation::Verify, 1, replicas));
-        client.is_refused(INVALID_SERVERS, "unlisted replica");
+        client.hears_refusal(INVALID_SERVERS, "unlisted replica");
     }
 }
 
@@ -86,7 +86,7 @@ fn a_run_belongs_to_the_client_that_began_it() {
 }
 
 #[test]
-fn a_server_that_is_listed_twice_or_left_out_is_refused() {
+fn a_server_that_is_listed_twice_or_left_out_hears_refusal() {
     let cluster = Cluster::new("shamir").start();
     let mut user = cluster.user();
     user.urls[2] = user.urls[0].replace("127.0.0.1", "localhost");

@@ -75,9 +75,9 @@ fn a_server_that_is_told_to_stop_finishes_its_runs() {
         // The message after the requests is the first reply, so the run has begun.
         let (result, _) = interrupt(&user, (false, 1), cluster.urls.len(), move || {
             signal(pid, "TERM");
-            idle.take().unwrap().is_closed();
+            idle.take().unwrap().hears_goodbye();
             assert_eq!(http(port, "GET /health", None).0, 503);
-            Raw::open(port, None).is_refused(UNAVAILABLE, "shutting down");
+            Raw::open(port, None).hears_refusal(UNAVAILABLE, "shutting down");
         });
         assert_eq!(result, Ok(Some(user.expected(1, 1))));
         assert!(cluster.processes[0].ended().success());

@@ -83,14 +83,14 @@ impl Raw {
 
     /// Asserts that the server refuses, saying `words`, and then hangs up.
     #[track_caller]
-    pub fn is_refused(mut self, code: &str, words: &str) {
+    pub fn hears_refusal(mut self, code: &str, words: &str) {
         let refusal = self.hears("refused");
         assert!(refusal["code"] == code && refusal.to_string().contains(words), "{refusal}");
-        self.is_closed();
+        self.hears_goodbye();
     }
 
     #[track_caller]
-    pub fn is_closed(mut self) {
+    pub fn hears_goodbye(mut self) {
         assert!(self.0.read().unwrap().is_close());
     }
 }
