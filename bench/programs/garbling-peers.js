@@ -33,15 +33,22 @@ function chain() {
 
 const { sizes, gates, expected } = chain();
 
-/** @type {Record<string, (library: any) => Promise<{ output: number[], evaluating?: number }>>} */
+/** @typedef {{ output: number[], evaluating?: number, loop?: number }} Run Times are CPU ms. */
+
+/** @type {Record<string, (library: any) => Promise<Run>>} */
 const PEERS = {
   async jigg({ default: { Server } }) {
     const server = new Server(createServer());
     const [garbler, evaluator] = ["Garbler", "Evaluator"].map((role) => server.makeAgent(role));
-    // It reports as its loop over the gates begins, goes on and ends.
-    const marks = /** @type {number[]} */ ([]);
-    evaluator.addProgressListener((/** @type {string} */ state) => {
-      if (state === "evaluating") marks.push(ownCpu());
+    // The evaluator reads the tables once the garbler yields, and then reports "OT". It reports
+    // "evaluating" as its loop over the gates begins, goes on and ends.
+    const at = { reading: 0, read: 0, looping: 0, looped: 0 };
+    garbler.addProgressListener((/** @type {string} */ state) => {
+      if (state === "garbling") queueMicrotask(() => Object.assign(at, { reading: ownCpu() }));
+    });
+    evaluator.addProgressListener((/** @type {string} */ state, /** @type {number} */ gate) => {
+      if (state === "OT") at.read = ownCpu();
+      if (state === "evaluating") at[gate === 0 ? "looping" : "looped"] = ownCpu();
     });
     const garbling = new Promise((begun) => garbler.addProgressListener(begun));
     for (const [party, agent] of [garbler, evaluator].entries()) {
@@ -53,7 +60,8 @@ const PEERS = {
     await garbling;
     evaluator.socket.emit("receive", "go0");
     const output = await evaluator.getOutput();
-    return { output, evaluating: Math.max(...marks) - Math.min(...marks) };
+    const loop = at.looped - at.looping;
+    return { output, loop, evaluating: at.read - at.reading + loop };
   },
 
   async "emp-wasm"({ secureMPC, BufferedIO }) {
@@ -74,13 +82,14 @@ const PEERS = {
 
 await answer(async (/** @type {{ name: string, folder: string }} */ { name, folder }) => {
   const library = await import(pathToFileURL(createRequire(`${folder}/`).resolve(name)).href);
-  const best = { whole: 0, evaluating: 0 };
+  const best = { whole: 0, evaluating: 0, loop: 0 };
   const rate = (ms = Number.POSITIVE_INFINITY) => (1000 * LANES * STEPS) / ms;
   for (let run = 0; run < REPEATS; run++) {
     const before = ownCpu();
     const result = await PEERS[name]?.(library);
     best.whole = Math.max(best.whole, rate(ownCpu() - before));
     best.evaluating = Math.max(best.evaluating, rate(result?.evaluating));
+    best.loop = Math.max(best.loop, rate(result?.loop));
     if (result?.output.join() !== expected.join()) throw new Error(`${name} gave a wrong output`);
   }
   return best;

@@ -24,7 +24,7 @@ weights = weights.astype(int).reshape(len(SHIFTS), -1)
 
 
 def correlations(reference, probe):
-    """Works on secure and plain arrays alike. A row holds a frequency's real, then imaginary parts."""
+    """For secure and plain arrays alike. A row is a frequency's real, then imaginary parts."""
     turned = np.concatenate((probe[:, ROWS:], -probe[:, :ROWS]), axis=1)
     products = reference.reshape(COLUMNS, 1, -1) @ np.stack((probe, turned), axis=2)
     return products.reshape(-1) @ weights.T

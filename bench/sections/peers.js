@@ -15,6 +15,9 @@ const VERSIONS = { mpyc: "0.11", jigg: "1.0.1", "emp-wasm": "0.3.2" };
 /** The samples make only 21 pairs, a quarter of them genuine, so real prints serve if at hand. */
 const REAL_PRINTS = join(root, "..", "shared", "data", "minutiae", "fvc2002_db1_b");
 
+/** Every genuine pair is compared, and at most this many others. */
+const IMPOSTORS = 720;
+
 export async function peers() {
   await table(
     ["spectral, three Shamir parties", "CPU of the busiest", "time", "bytes", "times our CPU"],
@@ -29,9 +32,9 @@ export async function peers() {
   await table(
     [
       "garbled ANDs a CPU second, in Node",
-      "evaluating",
+      "reading and evaluating tables",
+      "evaluating alone",
       "whole run of both parties",
-      "we evaluate faster by",
     ],
     [
       [["veilprint"], async () => [figure((await wasmRates()).ands), "–", "–"]],
@@ -134,13 +137,11 @@ async function garblingCells(name) {
       `${name}@${version}`,
     ]),
   );
-  const { whole, evaluating } = await ask("garbling-peers.js", { name, folder });
-  if (!evaluating) return ["–", figure(whole), "–"];
-  const ratio = wasmRates().then(
-    ({ ands }) => `${figure(ands / evaluating)} times`,
-    () => "–",
-  );
-  return [figure(evaluating), figure(whole), await ratio];
+  const { evaluating, loop, whole } = await ask("garbling-peers.js", { name, folder });
+  const ours = await wasmRates().catch(() => undefined);
+  const beside = (/** @type {number} */ rate) =>
+    figure(rate) + (ours ? ` (ours is ${figure(ours.ands / rate)} times that)` : "");
+  return [...[evaluating, loop].map((rate) => (rate ? beside(rate) : "–")), figure(whole)];
 }
 
 /** A folder with one file for each sample. */
@@ -155,8 +156,10 @@ function sampleTemplates() {
 
 /** @param {string} matcher @param {string} folder */
 async function pairsASecond(matcher, folder) {
-  const args = ["-p", "veilprint-eval", "--example", "accuracy", "--", matcher, folder];
-  const report = await cargoRun(args, { RAYON_NUM_THREADS: "1" });
+  const args = ["-p", "veilprint-eval", "--example", "accuracy", "--", matcher];
+  const report = await cargoRun([...args, "--impostors", String(IMPOSTORS), folder], {
+    RAYON_NUM_THREADS: "1",
+  });
   const found = /(\d+) \|$/m.exec(report);
   if (!found) throw new Error("the accuracy example printed no speed");
   return [figure(Number(found[1]))];

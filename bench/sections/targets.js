@@ -4,7 +4,8 @@ import { measure } from "../lib/measure.js";
 import { duration, figure, size, table } from "../lib/report.js";
 
 /** @typedef {import("../lib/measure.js").Case} Case */
-/** @typedef {[string, (figures: Awaited<ReturnType<typeof measure>>) => number, (value: number) => string]} Quantity */
+/** @typedef {Awaited<ReturnType<typeof measure>>} Figures */
+/** @typedef {[string, (figures: Figures) => number, (value: number) => string]} Quantity */
 
 /** @satisfies {Record<string, Quantity>} */
 const OF = {
