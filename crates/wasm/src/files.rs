@@ -2,7 +2,13 @@
 
 use js_sys::Uint8Array;
 use serde::Serialize;
-use veilprint_protocols::spectral::spectrum::{ANGLES, RADII, sample};
+use veilprint_protocols::{
+    best_minutiae,
+    spectral::{
+        Spectral,
+        spectrum::{ANGLES, RADII, sample},
+    },
+};
 use veilprint_template::{Content, Error, MAX_FILE_BYTES, Template};
 use wasm_bindgen::prelude::*;
 
@@ -37,7 +43,7 @@ pub fn write(print: &str, format: &str) -> Result<Vec<u8>, Failure> {
     Ok(veilprint_template::write(&template("print", print)?, format.parse()?)?)
 }
 
-/// The spectrum of a print's minutiae.
+/// The spectrum of the minutiae that `spectral` takes by default.
 #[wasm_bindgen]
 pub fn spectrum(print: &str) -> Result<JsValue, Failure> {
     #[derive(Serialize)]
@@ -48,9 +54,7 @@ pub fn spectrum(print: &str) -> Result<JsValue, Failure> {
     }
     let print = template("print", print)?;
     print.validate()?;
-    plain(&Spectrum {
-        angles: ANGLES,
-        radii: RADII,
-        values: sample(&print.minutiae).as_flattened(),
-    })
+    let best = best_minutiae(&print, Spectral::default().max_minutiae);
+    let best: Vec<_> = best.into_iter().map(|index| print.minutiae[index]).collect();
+    plain(&Spectrum { angles: ANGLES, radii: RADII, values: sample(&best).as_flattened() })
 }
