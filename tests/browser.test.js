@@ -139,17 +139,13 @@ test("two parties compare over a message channel", async (t) => {
 test("a link that is cut is an error, and the next call works", async (t) => {
   const page = await openPage(t, browser, site.url);
   const relay = await startRelay(t, servers.garbled.urls[0]);
-  await page.exposeFunction("cut", relay.cut);
-  await page.exposeFunction("stall", relay.stall);
+  await page.exposeFunction("cutMidRun", relay.cutMidRun);
   const { code, message, match } = await page.evaluate(
     async ([url, reference, probe]) => {
       const client = await veilprint.connect(url);
       await client.enroll("cut", reference);
-      await stall();
-      const run = client.verify("cut", probe).catch((error) => error);
-      await new Promise((resolve) => setTimeout(resolve, 500));
-      await cut();
-      const { code, message } = await run;
+      await cutMidRun();
+      const { code, message } = await client.verify("cut", probe).catch((error) => error);
       return { code, message, match: (await client.verify("cut", probe)).match };
     },
     [relay.url, ...prints],

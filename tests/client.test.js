@@ -74,7 +74,7 @@ for (const engine of ["garbled", "shamir"]) {
       const prints = [probe, stranger, reference, stranger, probe];
       const verify = async (print) => outcome(await client.verify("first", print, quick));
       const early = prints.map(verify);
-      const failing = refuses(client.verify("nobody", probe, quick), "unknown-id", /nobody/);
+      const failing = refuses(client.verify("nobody", probe, quick), "unknown-id", /enrol/);
       const results = await Promise.all([...early, ...prints.map(verify)]);
       await failing;
       const expected = await Promise.all(prints.map((print) => inClear(reference, print, quick)));
@@ -92,9 +92,12 @@ for (const engine of ["garbled", "shamir"]) {
       assert.equal((await spared).match, true);
     });
 
-    test("parameters that the enrolment lacks, and a small budget, are refused", async () => {
+    test("what the servers cannot or may not do is refused", async () => {
       const other = { ...quick, parameters: { rows: 10 }, threshold: 0.3 };
-      await refuses(client.verify("first", probe, other), "parameter-mismatch", /enrol/);
+      // A garbling server holds the template itself, and so can prepare it for any parameters.
+      const run = client.verify("first", probe, other);
+      if (engine === "shamir") await refuses(run, "parameter-mismatch", /enrol/);
+      else assert.deepEqual(outcome(await run), await inClear(reference, probe, other));
       await refuses(client.verify("first", probe, { maxBytes: 1000 }), "over-budget");
       await refuses(client.verify("first", probe, { engine: "clear" }), "invalid-option", engine);
       await refuses(client.verify(17, probe), "invalid-id", /id/);
@@ -102,8 +105,8 @@ for (const engine of ["garbled", "shamir"]) {
 
     test("a cut link is an error that names the server, and the next call works", async (t) => {
       const { relay, relayed } = await throughRelay(t);
-      const run = relayed.verify("first", probe, { onProgress: relay.cut });
-      await refuses(run, "connection-closed", new URL(relay.url).host);
+      relay.cutMidRun();
+      await refuses(relayed.verify("first", probe), "connection-closed", new URL(relay.url).host);
       assert.equal((await relayed.verify("first", probe)).match, true);
       assert.equal((await relayed.verify("first", stranger)).match, false);
       assert.equal(relay.connections, 2);

@@ -85,7 +85,13 @@ export async function connect(
     throw new VeilprintError("invalid-option", problem);
   }
 
-  await inTurn("connect", [client, json(servers)], { signal });
+  try {
+    await inTurn("connect", [client, json(servers)], { signal });
+  } catch (error) {
+    // The worker may have connected just before it heard of the cancelling.
+    if (signal?.aborted) call("disconnect", [client]).catch(() => {});
+    throw error;
+  }
   return {
     engine,
     async enroll(id, reference, options) {

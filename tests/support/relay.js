@@ -7,6 +7,8 @@ import { connect, createServer } from "node:net";
 export async function startRelay(test, url) {
   const target = new URL(url);
   const sockets = new Set();
+  // The ends that must yet speak, in turn, before a pending cut.
+  let turns = [];
   const server = createServer((near) => {
     const far = connect(Number(target.port), target.hostname);
     for (const [from, to] of [
@@ -16,6 +18,11 @@ export async function startRelay(test, url) {
       sockets.add(from.setNoDelay());
       from.on("error", () => {});
       from.on("close", () => to.destroy());
+      from.on("data", () => {
+        if (turns[0] !== (from === near ? "client" : "server")) return;
+        turns.shift();
+        if (turns.length === 0) relay.cut();
+      });
       from.pipe(to);
     }
     relay.connections++;
@@ -27,6 +34,10 @@ export async function startRelay(test, url) {
     /** Drops every connection. New ones work. */
     cut() {
       for (const socket of sockets) socket.destroy();
+    },
+    /** Cuts once the next request has been accepted, and the client goes on with it. */
+    cutMidRun() {
+      turns = ["client", "server", "client"];
     },
     /** Keeps every connection open, but passes nothing more. */
     stall() {
