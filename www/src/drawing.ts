@@ -19,7 +19,7 @@ export interface Scan {
   ridges: string | undefined;
 }
 
-const MARGIN = 30;
+const MARGIN = 18;
 
 const INK: Record<Side, string> = { reference: "#2f6fdb", probe: "#d9690f" };
 

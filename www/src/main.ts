@@ -97,7 +97,7 @@ async function compare(): Promise<void> {
     if (algorithm === "spectral") await drawSpectra(enrolled.print, checked.print);
     if (signal.aborted) return;
     find("#spectra").hidden = algorithm !== "spectral";
-    showVerdict(result, servers[engine] ? "this page’s traffic" : "traffic");
+    showVerdict(result, servers[engine] ? "traffic here" : "traffic");
     showOverlay(enrolled, checked, result);
   } catch (error) {
     if (signal.aborted) return;

@@ -16,13 +16,17 @@ export function announce(state: State, headline: string, detail: string): void {
 
 /** Shows a finished comparison. `traffic` says which links its bytes count. */
 export function showVerdict(result: Comparison, traffic: string): void {
-  const { match, score = 0, threshold, matchedCount, cost } = result;
+  const { match, score = 0, threshold, matchedCount, alignment, cost } = result;
   const relation = match ? "reaches" : "is below";
   const agreeing = matchedCount === undefined ? "" : `; ${matchedCount} minutiae agree`;
+  const caveat =
+    alignment?.dx === undefined
+      ? " Only the turn was found; the picture lays centre on centre."
+      : "";
   announce(
     match ? "match" : "no-match",
     match ? "Match: the same finger" : "No match",
-    `The score of ${figure(score)} ${relation} the threshold of ${figure(threshold)}${agreeing}.`,
+    `The score of ${figure(score)} ${relation} the threshold of ${figure(threshold)}${agreeing}.${caveat}`,
   );
 
   const gauge = find("#gauge");
@@ -30,7 +34,7 @@ export function showVerdict(result: Comparison, traffic: string): void {
   gauge.style.setProperty("--score", `${Math.max(0, (100 * score) / full)}%`);
   gauge.style.setProperty("--threshold", `${(100 * threshold) / full}%`);
   const facts = [
-    ["in all", duration(cost.ms)],
+    ["to compare", duration(cost.ms)],
     [traffic, bytes(cost.bytes)],
     ["rounds", figure(cost.rounds)],
     ["AND gates", cost.andGates.toLocaleString("en")],
