@@ -7,6 +7,8 @@ import { after, test } from "node:test";
 import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import { compare } from "veilprint";
+import * as vite8 from "vite";
+import * as vite6 from "vite6";
 import webpack from "webpack";
 import { serveFolder } from "../scripts/lib/servers.js";
 import { root } from "../scripts/lib/shell.js";
@@ -74,8 +76,7 @@ for (const script of ["import.mjs", "require.cjs"]) {
 test("a plain module script", (t) => assertFolderCompares(t, app, "plain.html"));
 
 // Vite 8 bundles dependencies in a new way, so an older version is tried too.
-for (const name of ["vite", "vite6"]) {
-  const vite = await import(name);
+for (const [name, vite] of Object.entries({ vite8, vite6 })) {
   const config = {
     root: app,
     configFile: false,
