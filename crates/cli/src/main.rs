@@ -1,6 +1,7 @@
 //! The `veilprint` command. Results go to standard output, and all else to standard error.
 
 mod comparison;
+mod offline;
 mod online;
 mod operator;
 mod output;
@@ -22,6 +23,8 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     #[command(flatten)]
+    Offline(offline::Command),
+    #[command(flatten)]
     Online(online::Command),
     #[command(flatten)]
     Operator(operator::Command),
@@ -29,6 +32,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let finished = match Arguments::parse().command {
+        Command::Offline(command) => command.run(),
         Command::Online(command) => command.run(),
         Command::Operator(command) => command.run(),
     };

@@ -61,7 +61,7 @@ fn row(file: &str, id: &str, score: Option<f64>) -> Result<String> {
 
 /// Puts an apostrophe before a name that a spreadsheet would take for a formula, a number, a date
 /// or a truth value. One that begins with an apostrophe gets another, so that this can be undone.
-fn as_text(name: &str) -> String {
+pub fn as_text(name: &str) -> String {
     const WORDS: [&str; 15] = [
         "january",
         "february",

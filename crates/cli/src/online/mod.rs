@@ -2,6 +2,8 @@
 
 mod folder;
 
+pub use folder::as_text;
+
 use std::{
     path::PathBuf,
     time::{Duration, Instant},
