@@ -1,4 +1,5 @@
 //! The `veilprint` command, run as users run it.
 
+mod offline;
 #[cfg(unix)]
 mod servers;
