@@ -7,6 +7,7 @@ mod operator;
 mod output;
 mod progress;
 mod reading;
+mod spreadsheet;
 
 use std::process::ExitCode;
 

@@ -10,10 +10,10 @@ use veilprint_protocols::{Parameters, calibration::Calibration};
 use super::write_file;
 use crate::{
     comparison::{ComparisonFlags, MatcherFlags},
-    online::as_text,
     output::{OutputFlags, print},
     progress::ProgressLine,
     reading::ReadFlags,
+    spreadsheet::as_text,
 };
 
 #[derive(Args)]

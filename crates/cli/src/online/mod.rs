@@ -2,8 +2,6 @@
 
 mod folder;
 
-pub use folder::as_text;
-
 use std::{
     path::PathBuf,
     time::{Duration, Instant},

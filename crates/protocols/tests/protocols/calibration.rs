@@ -43,7 +43,8 @@ fn a_search_divides_the_rate_among_its_entries() {
 fn every_algorithm_is_calibrated_at_its_defaults() {
     let built_in = Calibrations::default();
     for algorithm in Algorithm::ALL {
-        let calibration = built_in.exact(&algorithm.parameters()).unwrap_or_else(|| panic!("{algorithm}"));
+        let calibration =
+            built_in.exact(&algorithm.parameters()).unwrap_or_else(|| panic!("{algorithm}"));
         assert!(calibration.threshold(DEFAULT_RATE, 1).is_ok());
     }
 }

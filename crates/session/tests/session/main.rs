@@ -1,6 +1,7 @@
 //! Tests of the roles, with servers on threads and channels in memory.
 
 mod cluster;
+mod costs;
 mod enrolment;
 mod gallery;
 mod local;
