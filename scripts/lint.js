@@ -6,14 +6,15 @@ import { needCargoCommand, needRust } from "./lib/setup.js";
 import { run, runTool } from "./lib/shell.js";
 import { cargoWasm } from "./lib/wasm.js";
 
-const strictly = ["--all-targets", "--", "-D", "warnings"];
+const strictly = ["--", "-D", "warnings"];
 
 needRust();
 needCargoCommand("fmt");
 needCargoCommand("clippy");
 run("cargo", ["fmt", "--all", "--check"]);
-run("cargo", ["clippy", "--workspace", ...strictly]);
-cargoWasm("clippy", [...portableCrates(), ...strictly]);
+run("cargo", ["clippy", "--workspace", "--all-targets", ...strictly]);
+// Examples are native programs.
+cargoWasm("clippy", [...portableCrates(), "--lib", "--tests", ...strictly]);
 
 // Building the package checks its types, and makes those that the demo and examples use.
 await buildPackage();

@@ -16,10 +16,10 @@ const uses = (crate, name) => crate.dependencies.some((dependency) => dependency
 /** @param {Crate[]} chosen */
 const select = (chosen) => chosen.flatMap(({ name }) => ["-p", name]);
 
-/** Cargo's arguments for the crates that compile to wasm: all but the server and its users. */
+/** Cargo's arguments for the crates that compile to wasm: all but those for native programs. */
 export function portableCrates() {
-  const server = "veilprint-server";
-  return select(crates().filter((crate) => crate.name !== server && !uses(crate, server)));
+  const native = ["veilprint-cli", "veilprint-eval", "veilprint-server"];
+  return select(crates().filter((crate) => !native.includes(crate.name)));
 }
 
 /** Cargo's arguments for the crates with tests that run in wasm. */
