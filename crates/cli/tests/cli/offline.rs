@@ -141,8 +141,11 @@ fn an_unenhanced_image_gives_the_minutiae_that_nbis_wrote() {
     }
     let places = |line: &str| {
         let print = json_of(&data, line);
-        let place =
-            |m: &Value| ["x", "y", "angle"].map(|field| m[field].as_f64().unwrap().round() as i64);
+        // mindtct finds whole pixels and 32 directions, which its outputs round differently.
+        let units = [("x", 1.0), ("y", 1.0), ("angle", 11.25)];
+        let place = |m: &Value| {
+            units.map(|(field, unit)| (m[field].as_f64().unwrap() / unit).round() as i64)
+        };
         let mut places: Vec<_> = print["minutiae"].as_array().unwrap().iter().map(place).collect();
         places.sort_unstable();
         places
