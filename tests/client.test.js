@@ -182,7 +182,7 @@ test("a wrong URL gets an error that names it", async (t) => {
     "/closes": (socket) => socket.close(),
   };
   const other = new WebSocketServer({ host: "127.0.0.1", port: 0 });
-  other.on("connection-closed", (socket, { url }) => answers[url](socket));
+  other.on("connection", (socket, { url }) => answers[url](socket));
   t.after(() => other.close());
   await once(other, "listening");
   const base = `ws://127.0.0.1:${other.address().port}`;
