@@ -179,7 +179,7 @@ test("a wrong URL gets an error that names it", async (t) => {
     "/silent": () => {},
     "/text": (socket) => socket.send("hello"),
     "/junk": (socket) => socket.send(Buffer.alloc(100, 7)),
-    "/closes": (socket) => socket.close(),
+    "/closes": (socket) => socket.once("message", () => socket.close()),
   };
   const other = new WebSocketServer({ host: "127.0.0.1", port: 0 });
   other.on("connection", (socket, { url }) => answers[url](socket));

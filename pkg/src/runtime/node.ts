@@ -20,9 +20,17 @@ class Socket extends NodeSocket {
     });
   }
 
-  override close(): void {
-    // gloo-net disposes of its close listener by dispatching an event, which `ws` cannot do.
+  /**
+   * gloo-net removes its other listeners when it drops the socket, and disposes of the close
+   * listener by dispatching an event, which `ws` cannot do. That must not be done in `close`,
+   * which `ws` also calls when the server hangs up.
+   */
+  override removeEventListener(...args: Parameters<NodeSocket["removeEventListener"]>): void {
+    super.removeEventListener(...args);
     this.removeAllListeners("close");
+  }
+
+  override close(): void {
     super.close();
     // A server that never answers the farewell must not keep the process alive.
     setTimeout(() => this.terminate(), 1000).unref();
