@@ -11,7 +11,9 @@
 use std::sync::Arc;
 
 use veilprint_circuit::{
-    Bit, Bounds, Circuit, Lanes, Owner, Program, Target, Word, blocks::argmax, program::Outputs,
+    Bounds, Circuit, Lanes, Owner, Program, Target, Word,
+    blocks::{argmax, pick},
+    program::Outputs,
     record,
 };
 
@@ -59,8 +61,7 @@ impl Search {
 
             let (score, row) = argmax(&present.select(&scores, &self.nobody().into()), 1);
             let chosen = row.equals(Word::indices(entries)).repeat_each(MAX_ID_BYTES);
-            let only = |&bit: &Bit| (bit & chosen).fold_rows(MAX_ID_BYTES, |a, b| *a ^ *b);
-            let id = Word::unsigned(ids.bits().iter().map(only));
+            let id = pick(&ids, chosen, MAX_ID_BYTES);
             circuit.output("score", score);
             circuit.output("id", id);
         })

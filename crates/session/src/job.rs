@@ -261,10 +261,11 @@ impl Job {
 
     /// Fails, naming cheaper choices, if the job would send more than `whose` `budget` of bytes.
     pub fn check_budget(&self, budget: Option<u64>, whose: &str) -> Result<(), Error> {
+        let Some(budget) = budget else { return Ok(()) };
         let bytes = self.estimate().cost.bytes;
-        let Some(budget) = budget.filter(|&budget| bytes > budget) else {
+        if bytes <= budget {
             return Ok(());
-        };
+        }
         let with = |algorithm: &Algorithm| {
             // One threshold for all, so that these programs are traced only once.
             let plan =
