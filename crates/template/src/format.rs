@@ -74,12 +74,6 @@ impl Format {
     /// The formats that [`write()`](crate::write()) produces.
     pub const WRITABLE: &[Self] = &[Self::Iso2005, Self::Ansi2004, Self::Xyt, Self::Json];
 
-    /// Whether this format holds pixels rather than minutiae.
-    pub fn is_image(self) -> bool {
-        use Format::*;
-        matches!(self, Png | Jpeg | Bmp | Tiff | Pgm | Wsq | Raw)
-    }
-
     /// The image format that these bytes begin like, if any.
     pub fn of_image(bytes: &[u8]) -> Option<Self> {
         match bytes {
