@@ -56,7 +56,16 @@ async function take({ algorithm, maxMinutiae, engine, client, network }) {
 
   const reached = urls(access ? await Promise.all(ports.map(access.to)) : ports);
   /** @type {import("../programs/client.js").Job} */
-  const job = { client, urls: reached, pids, probe, options, flags, score: clear.score };
+  const job = {
+    client,
+    urls: reached,
+    pids,
+    scratch: newFolder(),
+    probe,
+    options,
+    flags,
+    score: clear.score,
+  };
   /** @type {import("../programs/client.js").Figures} */
   const figures = await ask("client.js", job);
   return {

@@ -5,7 +5,8 @@ import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import { binary } from "../../scripts/lib/shell.js";
-import { answer, openPage } from "../lib/program.js";
+import { openPage } from "../lib/browser.js";
+import { answer } from "../lib/program.js";
 import { median } from "../lib/report.js";
 import { cpuOf, cpuOfChildren, ownCpu, peakOf } from "../lib/usage.js";
 
@@ -17,6 +18,7 @@ import { cpuOf, cpuOfChildren, ownCpu, peakOf } from "../lib/usage.js";
  * @property {import("../lib/measure.js").Case["client"]} client
  * @property {string[]} urls
  * @property {number[]} pids The servers'.
+ * @property {string} scratch An empty folder.
  * @property {string} probe The path of a JSON template.
  * @property {import("veilprint").MatcherOptions} options
  * @property {string[]} flags The same options for the command line.
@@ -69,20 +71,15 @@ const CLIENTS = {
 
   /** The CPU time of the page's process and the network's, and the memory of the page's. */
   async Chromium(job) {
-    const [{ browser, page }, template] = [await openPage(), readFileSync(job.probe, "utf8")];
-    const client = await page.evaluateHandle(throughPackage, {
-      ...job,
-      from: "/index.js",
-      template,
-    });
-    const session = await browser.newBrowserCDPSession();
-    const { processInfo: all } = await session.send("SystemInfo.getProcessInfo");
-    const pages = all.filter(({ type }) => type === "renderer");
-    const working = [...pages, ...all.filter(({ type }) => type.includes("NetworkService"))];
+    const [page, template] = [await openPage(job.scratch), readFileSync(job.probe, "utf8")];
+    const argument = JSON.stringify({ ...job, from: "/index.js", template });
+    await page.evaluate(`(${throughPackage})(${argument}).then((made) => (self.client = made))`);
+    const pages = page.processes("--type=renderer");
+    const working = [...pages, ...page.processes("NetworkService")];
     return {
-      verify: () => client.evaluate(({ verify }) => verify()),
-      cpu: () => working.reduce((sum, { id }) => sum + cpuOf(id), 0),
-      peak: () => Math.max(...pages.map(({ id }) => peakOf(id))),
+      verify: () => page.evaluate("client.verify()"),
+      cpu: () => working.reduce((sum, id) => sum + cpuOf(id), 0),
+      peak: () => Math.max(...pages.map(peakOf)),
     };
   },
 };

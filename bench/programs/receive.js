@@ -2,13 +2,14 @@
 
 import { createServer } from "node:http";
 import { WebSocketServer } from "ws";
-import { answer, openPage } from "../lib/program.js";
+import { openPage } from "../lib/browser.js";
+import { answer } from "../lib/program.js";
 import { listen } from "../lib/relay.js";
 import { median } from "../lib/report.js";
 
 /** The size of the garbler's messages. */
 const MESSAGE = 64 * 1024;
-const REPEATS = 7;
+const REPEATS = 21;
 
 /**
  * The worker's code: it asks for the bytes again and again.
@@ -31,7 +32,7 @@ function receive(url, bytes, repeats) {
   };
 }
 
-await answer(async (/** @type {number} */ bytes) => {
+await answer(async (/** @type {{ bytes: number, scratch: string }} */ { bytes, scratch }) => {
   const message = Buffer.alloc(MESSAGE);
   const server = createServer();
   new WebSocketServer({ server }).on("connection", (socket) =>
@@ -41,12 +42,9 @@ await answer(async (/** @type {number} */ bytes) => {
   );
   const port = await listen(server);
   const code = `(${receive})("ws://127.0.0.1:${port}", ${bytes}, ${REPEATS})`;
-  const { page } = await openPage({ "/receive.js": code });
+  const page = await openPage(scratch, { "/receive.js": code });
   const times = await page.evaluate(
-    () =>
-      new Promise((resolve) => {
-        new Worker("/receive.js").onmessage = ({ data }) => resolve(data);
-      }),
+    'new Promise((resolve) => (new Worker("/receive.js").onmessage = ({ data }) => resolve(data)))',
   );
   return median(times);
 });

@@ -1,7 +1,7 @@
 // A garbled `guided` verification in Chromium, beside the least that its bytes could take there.
 
 import { measure } from "../lib/measure.js";
-import { ask } from "../lib/processes.js";
+import { ask, newFolder } from "../lib/processes.js";
 import { duration, figure, size, table } from "../lib/report.js";
 import { wasmRates } from "./rates.js";
 
@@ -12,7 +12,7 @@ export async function floor() {
   const real = await measure({ algorithm: "guided", engine: "garbled", client: "Chromium" });
   const { bytes } = real.last;
   /** @type {number} */
-  const receiving = await ask("receive.js", bytes);
+  const receiving = await ask("receive.js", { bytes, scratch: newFolder() });
   const { blocks } = await wasmRates();
   const hashing = (1000 * bytes) / BYTES_A_BLOCK / blocks;
   const least = receiving + hashing;
