@@ -55,9 +55,11 @@ impl Hash {
             (0..COPIES).for_each(|copy| inner[copy * count + index] = copies[copy]);
         }
         self.cipher.encrypt(inner);
-        for (index, (pad, &inner)) in outer.chunks_exact_mut(blocks).zip(&*inner).enumerate() {
-            let mut tweak = self.next_tweak + (index % count * blocks) as u64;
-            pad.fill_with(|| tweaked(&[inner], &mut tweak)[0]);
+        for (pads, inner) in outer.chunks_exact_mut(count * blocks).zip(inner.chunks_exact(count)) {
+            let mut tweak = self.next_tweak;
+            for (pad, &inner) in pads.chunks_exact_mut(blocks).zip(inner) {
+                pad.fill_with(|| tweaked(&[inner], &mut tweak)[0]);
+            }
         }
         self.next_tweak += (count * blocks) as u64;
         self.cipher.encrypt(outer);

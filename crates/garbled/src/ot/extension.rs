@@ -24,6 +24,8 @@ pub fn correction_bytes(count: usize) -> usize {
 
 pub struct Extension {
     leaves: Buffer,
+    /// The [`sums`] of each tree's leaves themselves.
+    plain: Buffer,
     cipher: Cipher,
     /// How many squares the leaves have been stretched to under this key.
     squares: u64,
@@ -34,7 +36,11 @@ pub struct Extension {
 impl Extension {
     pub(super) fn new(leaves: Buffer) -> Extension {
         let (stretched, rows) = (buffer(leaves.len()), buffer(SQUARE));
-        Extension { leaves, cipher: Cipher::new([0; 16]), squares: 0, stretched, rows }
+        let mut plain = buffer(TREES * (DEPTH + 1));
+        for (plain, tree) in plain.as_chunks_mut().0.iter_mut().zip(leaves.as_chunks().0) {
+            *plain = sums(tree);
+        }
+        Extension { leaves, plain, cipher: Cipher::new([0; 16]), squares: 0, stretched, rows }
     }
 
     /// Sets the public key under which leaves are stretched. Each run starts with this.
@@ -87,29 +93,43 @@ impl Extension {
         colours: Label,
         mut correct: impl FnMut(usize, Label, &mut [Label]),
     ) {
-        // A leaf's next 128 bits are π(x) ⊕ x, where x is the leaf plus a counter.
+        // A leaf's next 128 bits are π(x) ⊕ x, where x is the leaf plus a counter. Every sum has an
+        // even number of terms, so that the counters in the second x cancel.
         let counter = Label([self.squares, 0]);
         self.squares += 1;
-        let inputs = || self.leaves.iter().map(|&leaf| leaf ^ counter);
-        self.stretched.iter_mut().zip(inputs()).for_each(|(block, input)| *block = input);
+        self.stretched
+            .iter_mut()
+            .zip(&*self.leaves)
+            .for_each(|(block, &leaf)| *block = leaf ^ counter);
         self.cipher.encrypt(&mut self.stretched);
-        self.stretched.iter_mut().zip(inputs()).for_each(|(block, input)| *block ^= input);
 
-        let trees = self.stretched.as_chunks_mut::<LEAVES>().0.iter_mut();
-        for (tree, (nodes, rows)) in trees.zip(self.rows.chunks_exact_mut(DEPTH)).enumerate() {
-            for level in (0..DEPTH).rev() {
-                rows[level] = Label::ZERO;
-                for low in 0..1 << level {
-                    let high = nodes[low + (1 << level)];
-                    rows[level] ^= high;
-                    nodes[low] ^= high;
-                }
-            }
-            correct(tree, nodes[0], rows);
+        let trees =
+            self.stretched.as_chunks().0.iter().zip(self.plain.as_chunks::<{ DEPTH + 1 }>().0);
+        for (tree, ((permuted, plain), rows)) in
+            trees.zip(self.rows.as_chunks_mut::<DEPTH>().0).enumerate()
+        {
+            let permuted = sums(permuted);
+            (0..DEPTH).for_each(|level| rows[level] = permuted[level] ^ plain[level]);
+            correct(tree, permuted[DEPTH] ^ plain[DEPTH], rows);
         }
         // The offset's colour is known to be 1, so each party can set that row by itself.
         self.rows[0] = colours;
         transpose(&mut self.rows.as_chunks_mut().0[0]);
         labels.copy_from_slice(&self.rows[..labels.len()]);
     }
+}
+
+/// For each bit of a leaf's index, the sum of the leaves that have it set. Then the sum of all.
+#[inline(always)]
+fn sums(leaves: &[Label; LEAVES]) -> [Label; DEPTH + 1] {
+    let (mut nodes, mut sums) = (*leaves, [Label::ZERO; DEPTH + 1]);
+    for level in (0..DEPTH).rev() {
+        for low in 0..1 << level {
+            let high = nodes[low + (1 << level)];
+            sums[level] ^= high;
+            nodes[low] ^= high;
+        }
+    }
+    sums[DEPTH] = nodes[0];
+    sums
 }

@@ -14,7 +14,7 @@ pub(crate) use tile::tiles;
 
 use std::collections::VecDeque;
 
-use rows::{Sums, Words, window};
+use rows::{Packed, Sums, Words};
 use tile::{TILE_BYTES, Tile, origin, widths};
 use veilprint_circuit::{
     Program,
@@ -53,7 +53,7 @@ pub(crate) async fn as_garbler(
         let mut labels = buffer(tile.transfers());
         extension.offer(offset, &mut labels, &corrections);
         let rows = encrypt_rows(&tile, &labels, offset, hash, batch, &mut sums[tile.index]);
-        channel.send_all(rows.to_bytes()).await?;
+        channel.send_all(rows).await?;
     }
     let shares = program.products.iter().zip(&sums);
     Ok(shares.map(|(product, sums)| garbler_shares(product, batch, sums)).collect())
@@ -78,7 +78,6 @@ pub(crate) async fn as_evaluator(
         }
         let Some((tile, labels)) = asked.pop_front() else { break };
         let rows = channel.receive_exact(tile.row_bytes()).await?;
-        let rows = Bits::from_bytes(&rows, 8 * rows.len());
         decrypt_rows(&tile, &labels, &rows, hash, &mut sums[tile.index]);
     }
     Ok(sums.iter().map(|places| Sums::total(places)).collect())
@@ -107,7 +106,10 @@ fn choices(tile: &Tile, batch: Batch) -> Bits {
     }
     let mut choices = Bits::with_capacity(tile.transfers());
     for place in 0..widths(product).len() {
-        elements.iter().for_each(|element| choices.push((element >> place) as u64, 1));
+        for some in elements.chunks(64) {
+            let bits = some.iter().rev().map(|element| (element >> place) as u64 & 1);
+            choices.push(bits.fold(0, |word, bit| word << 1 | bit), some.len());
+        }
     }
     choices
 }
@@ -120,41 +122,34 @@ fn encrypt_rows(
     hash: &mut Hash,
     batch: Batch,
     places: &mut [Sums],
-) -> Bits {
-    let (product, mut message) = (tile.product, Bits::with_capacity(8 * tile.row_bytes()));
+) -> Vec<u8> {
+    let (product, mut message) = (tile.product, Packed::with_room(tile.row_bytes()));
     for (sums, labels) in places.iter_mut().zip(labels.chunks(tile.elements.len())) {
-        let [mut row, mut sent] = [(); 2].map(|()| Zeroizing::new(vec![0; sums.layout.words()]));
+        let mut row = Zeroizing::new(vec![0; sums.layout.words()]);
         let mut positions = tile.positions().enumerate();
         let both = |&zero: &Label| [zero, zero ^ offset];
-        for_pads(hash, labels, sums.layout.bits, both, |_, [first, second]| {
+        for_pads(hash, labels, sums.layout.bits, both, |_, pads| {
             let (index, at) = positions.next().expect("each label has an element");
             if index == 0 || at.vector == 0 {
                 let group = vectors(product, batch, product.reference_column, at.group);
                 let values = group[at.coordinate..].iter().step_by(product.shape.length);
                 sums.layout.pack(&mut row, values.copied());
             }
-            sums.add(at, first.iter().copied());
-            sent.copy_from_slice(&row);
-            sums.layout.add(&mut sent, first.iter().copied());
-            sent.iter_mut().zip(second).for_each(|(sent, pad)| *sent ^= pad);
-            message.extend_from(&sent, 0, sums.layout.bits);
+            let (layout, sum) = sums.of(at);
+            layout.encrypt(&row, pads, sum, &mut message);
         });
     }
-    message
+    message.into_bytes()
 }
 
 /// Adds what each transfer of the tile delivers to the sums of its place.
-fn decrypt_rows(tile: &Tile, labels: &[Label], rows: &Bits, hash: &mut Hash, places: &mut [Sums]) {
-    let (mut start, masks) = (0, Masks::new());
+fn decrypt_rows(tile: &Tile, labels: &[Label], rows: &[u8], hash: &mut Hash, places: &mut [Sums]) {
+    let (mut message, masks) = (Packed::from_bytes(rows), Masks::new());
     for (sums, labels) in places.iter_mut().zip(labels.chunks(tile.elements.len())) {
         let (mut positions, bits) = (tile.positions(), sums.layout.bits);
         let decrypt = |label, [pad]: [&[u64]; 1]| {
-            let chosen = masks.of_colour(label);
-            let word =
-                |index: usize| pad[index] ^ window(rows.words(), start + 64 * index) & chosen;
-            let at = positions.next().expect("each label has an element");
-            sums.add(at, (0..bits.div_ceil(64)).map(word));
-            start += bits;
+            let (layout, sum) = sums.of(positions.next().expect("each label has an element"));
+            layout.decrypt(&mut message, pad, masks.of_colour(label), sum);
         };
         for_pads(hash, labels, bits, |&label| [label], decrypt);
     }

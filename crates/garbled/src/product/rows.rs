@@ -40,15 +40,80 @@ impl Layout {
         }
     }
 
-    /// Adds element to element. Top bits are added apart, so that no carry leaves its element.
+    /// Adds the `first` pad to `sum`, and writes `first + row`, encrypted with the `second`.
     #[inline]
-    pub fn add(&self, sum: &mut [u64], row: impl Iterator<Item = u64>) {
-        let mut carry = false;
-        for ((sum, word), &tops) in sum.iter_mut().zip(row).zip(&self.tops) {
-            let low;
-            (low, carry) = (*sum & !tops).carrying_add(word & !tops, carry);
-            *sum = low ^ (*sum ^ word) & tops;
+    pub fn encrypt(
+        &self,
+        row: &[u64],
+        [first, second]: [&[u64]; 2],
+        sum: &mut [u64],
+        to: &mut Packed,
+    ) {
+        let len = self.words();
+        let (row, first, second, sum) =
+            (&row[..len], &first[..len], &second[..len], &mut sum[..len]);
+        let (words, shift) = to.next(self.bits);
+        let (words, mut carries) = (&mut words[..=len], [false; 2]);
+        let mut spill = words[0] & !(u64::MAX << shift);
+        for (at, &tops) in self.tops.iter().enumerate() {
+            sum[at] = add(sum[at], first[at], tops, &mut carries[0]);
+            let sent = add(row[at], first[at], tops, &mut carries[1]) ^ second[at];
+            (words[at], spill) = (spill | sent << shift, sent >> 1 >> (63 - shift));
         }
+        words[len] = spill;
+    }
+
+    /// Adds to `sum` the `pad`, or where the mask `chosen` is set, the row that it decrypts.
+    #[inline]
+    pub fn decrypt(&self, from: &mut Packed, pad: &[u64], chosen: u64, sum: &mut [u64]) {
+        let (len, (words, shift)) = (self.words(), from.next(self.bits));
+        let (words, pad, sum, mut carry) = (&words[..=len], &pad[..len], &mut sum[..len], false);
+        for (at, &tops) in self.tops.iter().enumerate() {
+            let sent = joined([words[at], words[at + 1]], shift);
+            sum[at] = add(sum[at], pad[at] ^ sent & chosen, tops, &mut carry);
+        }
+    }
+}
+
+/// Adds element to element. Top bits are added apart, so that no carry leaves its element.
+#[inline(always)]
+fn add(a: u64, b: u64, tops: u64, carry: &mut bool) -> u64 {
+    let low;
+    (low, *carry) = (a & !tops).carrying_add(b & !tops, *carry);
+    low ^ (a ^ b) & tops
+}
+
+/// A tile's message, as it is written or read: rows with no gaps between them.
+pub struct Packed {
+    /// With two to spare, so that a row's last word always has a successor.
+    words: Words,
+    /// The bit at which the next row starts.
+    at: usize,
+}
+
+impl Packed {
+    pub fn with_room(bytes: usize) -> Packed {
+        Packed { words: Zeroizing::new(vec![0; bytes / 8 + 2]), at: 0 }
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Packed {
+        let mut packed = Packed::with_room(bytes.len());
+        bytemuck::cast_slice_mut(&mut packed.words)[..bytes.len()].copy_from_slice(bytes);
+        packed
+    }
+
+    /// The rows written, without the spare bits of the last, which are part of its pads.
+    pub fn into_bytes(mut self) -> Vec<u8> {
+        self.words[self.at / 64] &= !(u64::MAX << (self.at % 64));
+        bytemuck::cast_slice(&self.words)[..self.at.div_ceil(8)].to_vec()
+    }
+
+    /// The words from the start of a row of `bits` bits on, and the row's place in the first.
+    #[inline]
+    fn next(&mut self, bits: usize) -> (&mut [u64], usize) {
+        let start = self.at;
+        self.at += bits;
+        (&mut self.words[start / 64..], start % 64)
     }
 }
 
@@ -71,10 +136,11 @@ impl Sums {
         widths(product).map(zeros).collect()
     }
 
+    /// The form of the rows, and the sum for the vector of the element `at`.
     #[inline]
-    pub fn add(&mut self, at: Position, row: impl Iterator<Item = u64>) {
+    pub fn of(&mut self, at: Position) -> (&Layout, &mut [u64]) {
         let start = (at.group * self.vectors + at.vector) * self.layout.words();
-        self.layout.add(&mut self.words[start..], row);
+        (&self.layout, &mut self.words[start..])
     }
 
     /// Weighs and adds up all `places`, in the order of the dot products. Bits above the ring's
@@ -97,8 +163,12 @@ impl Sums {
 }
 
 /// The 64 bits of `words` from bit `start` on.
-#[inline]
-pub fn window(words: &[u64], start: usize) -> u64 {
-    let next = words.get(start / 64 + 1).copied().unwrap_or(0);
-    words[start / 64] >> (start % 64) | next << 1 << (63 - start % 64)
+fn window(words: &[u64], start: usize) -> u64 {
+    joined([words[start / 64], words.get(start / 64 + 1).copied().unwrap_or(0)], start % 64)
+}
+
+/// The 64 bits of two words from bit `shift` of the first on.
+#[inline(always)]
+fn joined([low, high]: [u64; 2], shift: usize) -> u64 {
+    low >> shift | high << 1 << (63 - shift)
 }
