@@ -47,6 +47,7 @@ mod plan;
 mod product;
 mod role;
 mod run;
+mod simd;
 mod wires;
 
 pub use cost::{open_cost, run_cost, setup_cost};

@@ -11,6 +11,7 @@ use veilprint_circuit::{
 use crate::{
     gates::Lanes,
     label::{Buffer, Label, buffer},
+    simd::{Vectorised, Words, widest},
 };
 
 /// How many ANDs are hashed together: enough to keep AES busy, few enough to stay in the fastest
@@ -63,7 +64,9 @@ impl Wires {
         let (batch, one) = (self.batch, self.one);
         match *operation {
             Operation::Not(a) => self.memory.combine(out, [a, a], |&a, _| a ^ one),
-            Operation::Xor(a, b) => self.memory.combine(out, [a, b], |&a, &b| a ^ b),
+            Operation::Xor(a, b) => self.memory.write(out, |memory, out| {
+                widest(out.len(), Xor(Lanes { a: memory.get(a), b: memory.get(b), out }));
+            }),
             Operation::Gather(ref sources, ref map) => self.memory.write(out, |memory, out| {
                 let scaled = |lanes: u32| lanes as usize * batch;
                 let from =
@@ -116,6 +119,20 @@ impl Wires {
         }
         group.pieces.clear();
         group.len = 0;
+    }
+}
+
+struct Xor<'a>(Lanes<'a>);
+
+impl Vectorised for Xor<'_> {
+    #[inline(always)]
+    fn run<W: Words>(self) {
+        let Lanes { a, b, out } = self.0;
+        // As plain words, the compiler takes several labels at once.
+        let [a, b] = [a, b].map(bytemuck::cast_slice::<_, u64>);
+        for ((out, a), b) in bytemuck::cast_slice_mut::<_, u64>(out).iter_mut().zip(a).zip(b) {
+            *out = a ^ b;
+        }
     }
 }
 

@@ -2,10 +2,17 @@
 
 use aes::{
     Aes128Enc, Block,
-    cipher::{BlockCipherEncrypt, KeyInit},
+    cipher::{
+        BlockCipherEncBackend, BlockCipherEncClosure, BlockCipherEncrypt, BlockSizeUser, KeyInit,
+        array::Array, consts::U16, typenum::Unsigned,
+    },
 };
 
-use crate::label::Label;
+use super::{Inlined, Kernel};
+use crate::{
+    label::Label,
+    simd::{Vectorised, Words, widest},
+};
 
 pub(crate) struct Library(Aes128Enc);
 
@@ -15,6 +22,52 @@ impl Library {
     }
 
     pub fn encrypt(&self, blocks: &mut [Label]) {
-        self.0.encrypt_blocks(Block::cast_slice_from_core_mut(bytemuck::cast_slice_mut(blocks)));
+        self.0.encrypt_blocks(as_blocks(blocks));
+    }
+
+    #[cfg_attr(target_feature = "simd128", expect(dead_code, reason = "only a yardstick there"))]
+    pub fn run(&self, kernel: impl Kernel) {
+        self.0.encrypt_with_backend(Closure(kernel));
+    }
+}
+
+#[inline(always)]
+fn as_blocks(labels: &mut [Label]) -> &mut [Block] {
+    Block::cast_slice_from_core_mut(bytemuck::cast_slice_mut(labels))
+}
+
+struct Closure<K>(K);
+
+impl<K> BlockSizeUser for Closure<K> {
+    type BlockSize = U16;
+}
+
+impl<K: Kernel> BlockCipherEncClosure for Closure<K> {
+    #[inline(always)]
+    fn call<B: BlockCipherEncBackend<BlockSize = U16>>(self, backend: &B) {
+        widest(self.0.gates(), (self.0, Backend(backend)));
+    }
+}
+
+impl<K: Kernel, C: Inlined> Vectorised for (K, C) {
+    #[inline(always)]
+    fn run<W: Words>(self) {
+        self.0.run::<C, W>(&self.1);
+    }
+}
+
+struct Backend<'a, B>(&'a B);
+
+impl<B: BlockCipherEncBackend<BlockSize = U16>> Inlined for Backend<'_, B> {
+    /// That is AES-NI. The crate's other backends are at their best on long batches.
+    const OVERLAPS: bool = cfg!(target_arch = "x86_64") && B::ParBlocksSize::USIZE == 8;
+
+    #[inline(always)]
+    fn encrypt(&self, blocks: &mut [Label]) {
+        let (batches, rest) = Array::slice_as_chunks_mut(as_blocks(blocks));
+        for batch in batches {
+            self.0.encrypt_par_blocks_inplace(batch);
+        }
+        self.0.encrypt_tail_blocks_inplace(rest);
     }
 }

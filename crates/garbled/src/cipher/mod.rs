@@ -13,3 +13,23 @@ mod tests;
 pub(crate) use bitsliced::Bitsliced as Cipher;
 #[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
 pub(crate) use library::Library as Cipher;
+
+use crate::{label::Label, simd::Words};
+
+/// A cipher as a [`Kernel`] sees it.
+pub(crate) trait Inlined {
+    /// Whether its rounds become part of the caller's code. The processor can then do other work
+    /// beside them, if the caller takes few blocks at a time.
+    const OVERLAPS: bool;
+
+    fn encrypt(&self, blocks: &mut [Label]);
+}
+
+/// A loop that is compiled for each kind of AES and of SIMD that the processor might have.
+pub(crate) trait Kernel {
+    /// How many gates it works on.
+    fn gates(&self) -> usize;
+
+    /// It must be `#[inline(always)]` all the way down.
+    fn run<C: Inlined, W: Words>(self, cipher: &C);
+}

@@ -1,7 +1,6 @@
 //! AND gates: their kinds, the size of their tables, and how each kind is garbled and evaluated.
 
 mod half;
-mod simd;
 #[cfg(test)]
 mod tests;
 mod three_halves;
@@ -54,11 +53,7 @@ impl Kind {
         tables: &mut [u8],
     ) {
         match self {
-            Kind::Secret => simd::widest(
-                lanes.out.len(),
-                #[inline(always)]
-                || three_halves::garble(&mut hashes.sliced, dice, offset, lanes, tables),
-            ),
+            Kind::Secret => three_halves::garble(&mut hashes.sliced, dice, offset, lanes, tables),
             Kind::GarblerKnows => {
                 half::garble_for_garbler(&mut hashes.whole, offset, lanes, tables)
             }
@@ -70,11 +65,7 @@ impl Kind {
 
     pub fn evaluate(self, hashes: &mut Hashes, lanes: Lanes, tables: &[u8]) {
         match self {
-            Kind::Secret => simd::widest(
-                lanes.out.len(),
-                #[inline(always)]
-                || three_halves::evaluate(&mut hashes.sliced, lanes, tables),
-            ),
+            Kind::Secret => three_halves::evaluate(&mut hashes.sliced, lanes, tables),
             Kind::GarblerKnows => half::evaluate_for_garbler(&mut hashes.whole, lanes, tables),
             Kind::EvaluatorKnows => half::evaluate_for_evaluator(&mut hashes.whole, lanes, tables),
         }
@@ -89,14 +80,8 @@ pub(crate) struct Lanes<'a> {
 }
 
 impl<'a> Lanes<'a> {
-    #[inline(always)]
-    fn operands(&self) -> impl ExactSizeIterator<Item = (Label, Label)> + use<'a> {
-        let count = self.out.len();
-        self.a[..count].iter().copied().zip(self.b[..count].iter().copied())
-    }
-
     #[inline]
     fn zip(self) -> impl Iterator<Item = (Label, Label, &'a mut Label)> {
-        self.operands().zip(self.out).map(|((a, b), out)| (a, b, out))
+        self.a.iter().zip(self.b).zip(self.out).map(|((&a, &b), out)| (a, b, out))
     }
 }

@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng, rngs::StdRng};
 #[cfg(target_arch = "wasm32")]
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
-use super::{Kind, Lanes, three_halves};
+use super::{Kind, Lanes};
 use crate::{
     cipher::library::Library,
     hash::{Hash, Hashes, SlicedHash},
@@ -81,12 +81,13 @@ fn three_halves_gates_follow_their_definition_and_hide_the_values() {
     let mut random = StdRng::seed_from_u64(3);
     let offset = Label(random.random()).coloured(1);
     let hashes = || Hashes { whole: Hash::new(KEY), sliced: SlicedHash::new(KEY, MULTIPLIER) };
-    let (mut garbler, mut evaluator, mut portable) = (hashes(), hashes(), hashes());
+    let (mut garbler, mut evaluator) = (hashes(), hashes());
     // By the operands' values, their colours, and the control bits that the evaluator sees.
     let mut views = [[[0; 4]; 4]; 4];
+    // These counts take every path: single gates, whole strides, and what is left of a stride.
     for (group, count) in (1..=GROUP).enumerate() {
         let labels = |_| (0..count).map(|_| Label(random.random())).collect::<Vec<_>>();
-        let [a, b, mut zeros, mut fast, mut twin] = from_fn(labels);
+        let [a, b, mut zeros, mut fast] = from_fn(labels);
         let mut tables = vec![0; Kind::Secret.table_bytes(count as u64) as usize];
         let lanes = Lanes { a: &a, b: &b, out: &mut zeros };
         Kind::Secret.garble(&mut garbler, &mut random, offset, lanes, &mut tables);
@@ -97,15 +98,10 @@ fn three_halves_gates_follow_their_definition_and_hide_the_values() {
         let [a, b]: [Vec<Label>; 2] =
             from_fn(|at| (0..count).map(|i| held([&a, &b][at][i], values[i][at])).collect());
         Kind::Secret.evaluate(&mut evaluator, Lanes { a: &a, b: &b, out: &mut fast }, &tables);
-        three_halves::evaluate(
-            &mut portable.sliced,
-            Lanes { a: &a, b: &b, out: &mut twin },
-            &tables,
-        );
         for (i, [x, y]) in values.into_iter().enumerate() {
             let (plain, [first, second]) =
                 evaluate_plainly([a[i], b[i]], &tables, [i, count, group * GROUP + i]);
-            assert_eq!([plain.0, fast[i].0, twin[i].0], [held(zeros[i], x & y).0; 3]);
+            assert_eq!([plain.0, fast[i].0], [held(zeros[i], x & y).0; 2]);
             let colours = 2 * a[i].bit(0) + b[i].bit(0);
             views[(2 * x + y) as usize][colours as usize][(2 * first + second) as usize] += 1;
         }

@@ -11,12 +11,15 @@
 //! and adds a [`mix`] of the halves of `A` and `B`. Two control bits pick the mix. They are
 //! encrypted in the same pattern, and two dice make them uniform whatever the operands' values.
 
+use std::ops::Range;
+
 use rand::{Rng, rngs::StdRng};
 
 use super::Lanes;
 use crate::{
-    hash::{Pad, Permuted, SlicedHash},
+    hash::{Finish, Hashed, Pad, SlicedHash},
     label::{Label, Masks},
+    simd::{Sliced, Words, prefetch},
     wires::GROUP,
 };
 
@@ -28,102 +31,121 @@ type Controls = [u8; GROUP];
 /// The control matrix's view for the colours `i` and `j`, applied to the operands: `R_p`, plus
 /// `S₁` and `S₂` as the control bits say. Colours and control bits are masks.
 #[inline(always)]
-fn mix([i, j]: [u64; 2], [first, second]: [u64; 2], a: Label, b: Label) -> Label {
-    let (Label([a_left, a_right]), Label([b_left, b_right])) = (a, b);
+fn mix<W: Words>([i, j]: [W; 2], [first, second]: [W; 2], a: Sliced<W>, b: Sliced<W>) -> Sliced<W> {
+    let (Sliced(a_left, a_right), Sliced(b_left, b_right)) = (a, b);
     let (u, v) = (a_left ^ a_right ^ b_left, a_left ^ b_right);
-    Label([!i & b_left ^ first & u ^ second & v, !j & a_right ^ first & v ^ second & (u ^ v)])
+    Sliced(!i & b_left ^ first & u ^ second & v, !j & a_right ^ first & v ^ second & (u ^ v))
 }
 
-/// Adds to `left` and `right` the rows that the colours, as masks, call for.
+/// Adds to `left` and `right` the `rows` that the colours, as masks, call for.
 #[inline(always)]
-fn select([left, right]: [Pad; 2], [i, j]: [u64; 2], [of_a, of_b, of_sum]: [Pad; 3]) -> [Pad; 2] {
-    let shared = of_sum & (i ^ j);
-    [left ^ (of_a & i) ^ shared, right ^ (of_b & j) ^ shared]
+fn select<W: Words>([left, right]: [Pad<W>; 2], [i, j]: [W; 2], rows: [Pad<W>; 3]) -> [Pad<W>; 2] {
+    let shared = rows[2] & (i ^ j);
+    [left ^ (rows[0] & i) ^ shared, right ^ (rows[1] & j) ^ shared]
 }
 
 /// The control bits, as masks: the dice, plus the bits of both pads.
 #[inline(always)]
-fn diced(masks: Masks, control: u64, [left, right]: [Pad; 2]) -> [u64; 2] {
-    [masks.of(control ^ left.bit), masks.of(control >> 1 ^ right.bit)]
+fn diced<W: Words>(masks: Masks, control: W, [left, right]: [Pad<W>; 2]) -> [W; 2] {
+    [(control.up::<63>() ^ left.bit).signs(masks), (control.up::<62>() ^ right.bit).signs(masks)]
 }
 
-#[inline(always)]
 pub fn garble(
     hash: &mut SlicedHash,
     dice: &mut StdRng,
     offset: Label,
-    lanes: Lanes,
+    Lanes { a, b, out }: Lanes,
     tables: &mut [u8],
 ) {
-    let count = lanes.out.len();
-    let hashes = hash.start::<2>(lanes.operands(), offset);
-    let (ciphertexts, packed) = tables.split_at_mut(24 * count);
-    let (g0, rest) = ciphertexts.as_chunks_mut().0.split_at_mut(count);
-    let (g1, g2) = rest.split_at_mut(count);
-    let mut controls = roll(dice, count);
-
-    garble_each(&hashes, [lanes.a, lanes.b], lanes.out, &mut controls, g0, g1, g2);
+    let (ciphertexts, packed) = tables.split_at_mut(24 * out.len());
+    let (g0, rest) = ciphertexts.as_chunks_mut().0.split_at_mut(out.len());
+    let (g1, g2) = rest.split_at_mut(out.len());
+    let mut controls = roll(dice, out.len());
+    hash.each([a, b], offset, Garbling { out, rows: [g0, g1, g2], controls: &mut controls });
     pack(&controls, packed);
 }
 
-/// What is written comes as separate arguments, so the compiler knows that none overlap.
-#[inline(always)]
-fn garble_each(
-    hashes: &Permuted<2>,
-    [a, b]: [&[Label]; 2],
-    out: &mut [Label],
-    controls: &mut [u8],
-    g0: &mut [[u8; 8]],
-    g1: &mut [[u8; 8]],
-    g2: &mut [[u8; 8]],
-) {
-    let (count, offset, masks) = (out.len(), hashes.offset, Masks::new());
-    let (a, b, g2, controls) = (&a[..count], &b[..count], &mut g2[..count], &mut controls[..count]);
-    for index in 0..count {
-        let (a, b, control) = (a[index], b[index], u64::from(controls[index]));
-        let (i, j) = (masks.of_colour(a), masks.of_colour(b));
-        let of_a = hashes.difference(index, 0);
-        let of_b = hashes.difference(index, 1);
-        let of_sum = hashes.difference(index, 2);
+struct Garbling<'a> {
+    out: &'a mut [Label],
+    rows: [&'a mut [[u8; 8]]; 3],
+    controls: &'a mut Controls,
+}
+
+impl Finish<6> for Garbling<'_> {
+    #[inline(always)]
+    fn finish<W: Words>(&mut self, at: usize, gates: Hashed<W, 6>) {
+        let (Hashed { a, b, offset, masks, .. }, control) = (gates, W::widen(&self.controls[at..]));
+        let (i, j) = (a.colours(masks), b.colours(masks));
+        let [of_a, of_b, of_sum] = [gates.difference(0), gates.difference(1), gates.difference(2)];
         // From the labels for 0 to those of colour 0. The result is 1 for the colours `p` and `q`.
-        let pads = select(hashes.pads(index, a, b), [i, j], [of_a, of_b, of_sum]);
+        let pads = select(gates.pads(), [i, j], [of_a, of_b, of_sum]);
         let (a, b, p, q) = (a ^ (offset & i), b ^ (offset & j), !i, !j);
         let [first, second] = diced(masks, control, pads);
 
         // For three pairs of colours, the mix plus the offset if the result is 1.
-        let neither = mix([0, 0], [first, second], a, b) ^ (offset & (!p & !q));
-        let one = mix([0, !0], [first ^ p ^ q, second ^ p], a, b ^ offset) ^ (offset & (!p & q));
+        let (no, yes) = (W::splat(0), W::splat(!0));
+        let neither = mix([no, no], [first, second], a, b) ^ (offset & (!p & !q));
+        let one = mix([no, yes], [first ^ p ^ q, second ^ p], a, b ^ offset) ^ (offset & (!p & q));
         let both =
-            mix([!0, !0], [first ^ p, second ^ q], a ^ offset, b ^ offset) ^ (offset & (p & q));
+            mix([yes, yes], [first ^ p, second ^ q], a ^ offset, b ^ offset) ^ (offset & (p & q));
 
-        g0[index] = (of_a.half ^ (neither ^ both).0[0]).to_le_bytes();
-        g1[index] = (of_b.half ^ (neither ^ both).0[1]).to_le_bytes();
-        g2[index] = (of_sum.half ^ (neither ^ one).0[0]).to_le_bytes();
-        let hidden = (of_a.bit | of_b.bit << 1 | of_sum.bit << 2) ^ p & 0b101 ^ q & 0b110;
-        controls[index] = (control | hidden << 2) as u8;
-        out[index] = Label([pads[0].half, pads[1].half]) ^ neither;
+        (of_a.half ^ (neither ^ both).0).write(&mut self.rows[0][at..]);
+        (of_b.half ^ (neither ^ both).1).write(&mut self.rows[1][at..]);
+        (of_sum.half ^ (neither ^ one).0).write(&mut self.rows[2][at..]);
+        let hidden = (of_a.bit ^ p).down::<63>()
+            ^ (of_b.bit ^ q).down::<63>().up::<1>()
+            ^ (of_sum.bit ^ p ^ q).down::<63>().up::<2>();
+        (control ^ hidden.up::<2>()).narrow(&mut self.controls[at..]);
+        W::join(Sliced(pads[0].half, pads[1].half) ^ neither, &mut self.out[at..]);
+    }
+
+    #[inline(always)]
+    fn fits(&self, count: usize) -> bool {
+        self.out.len() == count && self.rows.iter().all(|row| row.len() == count)
     }
 }
 
-#[inline(always)]
-pub fn evaluate(hash: &mut SlicedHash, lanes: Lanes, tables: &[u8]) {
-    let (count, masks) = (lanes.out.len(), Masks::new());
-    let hashes = hash.start::<1>(lanes.operands(), Label::ZERO);
-    let (ciphertexts, packed) = tables.split_at(24 * count);
-    let (g0, rest) = ciphertexts.as_chunks().0.split_at(count);
-    let (g1, g2) = rest.split_at(count);
-    let controls = unpack(packed);
+pub fn evaluate(hash: &mut SlicedHash, Lanes { a, b, out }: Lanes, tables: &[u8]) {
+    let (ciphertexts, packed) = tables.split_at(24 * out.len());
+    let (g0, rest) = ciphertexts.as_chunks().0.split_at(out.len());
+    let (g1, g2) = rest.split_at(out.len());
+    let evaluating = Evaluating { out, rows: [g0, g1, g2], controls: &unpack(packed) };
+    hash.each([a, b], Label::ZERO, evaluating);
+}
 
-    let (a, b, g2, each) = (&lanes.a[..count], &lanes.b[..count], &g2[..count], &controls[..count]);
-    for index in 0..count {
-        let (a, b, control) = (a[index], b[index], u64::from(each[index]));
-        let (i, j) = (masks.of_colour(a), masks.of_colour(b));
-        let row =
-            |half: [u8; 8], at: u32| Pad { half: u64::from_le_bytes(half), bit: control >> at };
-        let table = [row(g0[index], 2), row(g1[index], 3), row(g2[index], 4)];
-        let [left, right] = select(hashes.pads(index, a, b), [i, j], table);
+struct Evaluating<'a> {
+    out: &'a mut [Label],
+    rows: [&'a [[u8; 8]]; 3],
+    controls: &'a Controls,
+}
+
+impl Finish<3> for Evaluating<'_> {
+    #[inline(always)]
+    fn finish<W: Words>(&mut self, at: usize, gates: Hashed<W, 3>) {
+        let (Hashed { a, b, masks, .. }, control) = (gates, W::widen(&self.controls[at..]));
+        let (i, j) = (a.colours(masks), b.colours(masks));
+        let table = [
+            Pad { half: W::read(&self.rows[0][at..]), bit: control.up::<61>() },
+            Pad { half: W::read(&self.rows[1][at..]), bit: control.up::<60>() },
+            Pad { half: W::read(&self.rows[2][at..]), bit: control.up::<59>() },
+        ];
+        let [left, right] = select(gates.pads(), [i, j], table);
         let mixed = mix([i, j], diced(masks, control, [left, right]), a, b);
-        lanes.out[index] = Label([left.half, right.half]) ^ mixed;
+        W::join(Sliced(left.half, right.half) ^ mixed, &mut self.out[at..]);
+    }
+
+    #[inline(always)]
+    fn fits(&self, count: usize) -> bool {
+        self.out.len() == count && self.rows.iter().all(|row| row.len() == count)
+    }
+
+    /// Tables that waited in a queue have left the cache. The next group's usually follow these.
+    #[inline(always)]
+    fn look_ahead(&self, gates: Range<usize>) {
+        let next = (GROUP * TABLE_BITS as usize).div_ceil(8) + 25 * gates.start;
+        for line in 0..(25 * gates.len()).div_ceil(64) {
+            prefetch(self.rows[0].as_flattened(), next + 64 * line);
+        }
     }
 }
 

@@ -1,10 +1,11 @@
 //! The two hashes of labels, both from AES under a public key. Each construction that hashes
 //! labels uses the hash that it was published with.
 
+mod pipeline;
 mod sliced;
 mod whole;
 
-pub(crate) use sliced::{Pad, Permuted, SlicedHash};
+pub(crate) use sliced::{Finish, Hashed, Pad, SlicedHash};
 pub(crate) use whole::Hash;
 
 use crate::ot::derive;

@@ -8,42 +8,60 @@
 //! gate's index in its group, plus [`GROUP`] for each earlier group. It needs only sums of two
 //! hashes, in which most of `σ` cancels.
 
-use std::ops::{BitAnd, BitXor};
+use std::ops::{BitAnd, BitXor, Range};
 
+use super::pipeline::Pipeline;
 use crate::{
     cipher::Cipher,
     label::{Buffer, Label, Masks, buffer},
+    simd::{Sliced, Words},
     wires::GROUP,
 };
 
 /// What `x^64` equals in the field.
 const REDUCTION: u64 = 0b11011;
 
-/// A hash, or a sum of hashes.
+/// A hash, or a sum of hashes, for each of some gates.
 #[derive(Clone, Copy)]
-pub(crate) struct Pad {
+pub(crate) struct Pad<W> {
     /// Its low half, which hides half a label.
-    pub half: u64,
-    /// Its top bit, moved to the lowest place, which hides a control bit.
-    pub bit: u64,
+    pub half: W,
+    /// In its top place, the hash's top bit, which hides a control bit.
+    pub bit: W,
 }
 
-impl BitXor for Pad {
-    type Output = Pad;
+impl<W: Words> BitXor for Pad<W> {
+    type Output = Self;
 
     #[inline(always)]
-    fn bitxor(self, other: Pad) -> Pad {
+    fn bitxor(self, other: Self) -> Self {
         Pad { half: self.half ^ other.half, bit: self.bit ^ other.bit }
     }
 }
 
-impl BitAnd<u64> for Pad {
-    type Output = Pad;
+impl<W: Words> BitAnd<W> for Pad<W> {
+    type Output = Self;
 
     #[inline(always)]
-    fn bitand(self, mask: u64) -> Pad {
+    fn bitand(self, mask: W) -> Self {
         Pad { half: self.half & mask, bit: self.bit & mask }
     }
+}
+
+/// What is done with the hashes of a group's gates.
+///
+/// A gate has three `PARTS`: `A`, `B` and `A ⊕ B`. For the garbler it has three more, which are
+/// those plus the offset, under the same tweaks.
+pub(crate) trait Finish<const PARTS: usize> {
+    /// Takes the gates from `first` on. It must be `#[inline(always)]` all the way down.
+    fn finish<W: Words>(&mut self, first: usize, gates: Hashed<W, PARTS>);
+
+    /// Whether it is for a group of `count` gates.
+    fn fits(&self, count: usize) -> bool;
+
+    /// While these `gates` are under way, fetches a like part of what the next group will need.
+    #[inline(always)]
+    fn look_ahead(&self, _gates: Range<usize>) {}
 }
 
 pub(crate) struct SlicedHash {
@@ -51,18 +69,10 @@ pub(crate) struct SlicedHash {
     /// `U` of each power of two.
     powers: [Label; 64],
     /// `U(4g)` for the gates of the first group.
-    within_group: Vec<Label>,
+    within_group: Box<[Label; GROUP]>,
     /// The next group's first tweak, and its `U`.
     next: (u64, Label),
     blocks: Buffer,
-}
-
-/// `π(Y)` for the three labels of some gates, and what it takes to finish their hashes.
-pub(crate) struct Permuted<'a, const COPIES: usize> {
-    blocks: [[&'a [Label]; 3]; COPIES],
-    pub offset: Label,
-    powers: [Label; 2],
-    masks: Masks,
 }
 
 impl SlicedHash {
@@ -74,70 +84,131 @@ impl SlicedHash {
         });
         SlicedHash {
             cipher: Cipher::new(key),
-            within_group: (0..GROUP as u64).map(|gate| universal(&powers, 4 * gate)).collect(),
+            within_group: Box::new(std::array::from_fn(|gate| universal(&powers, 4 * gate as u64))),
             powers,
             next: (0, Label::ZERO),
             blocks: buffer(2 * 3 * GROUP),
         }
     }
 
-    /// Starts on the hashes of up to [`GROUP`] gates. With two `COPIES`, it also hashes each label
-    /// plus `offset`, under the same tweak.
-    #[inline(always)]
-    pub fn start<const COPIES: usize>(
+    /// Hashes up to [`GROUP`] gates, which have these `operands`.
+    #[inline]
+    pub fn each<const PARTS: usize>(
         &mut self,
-        operands: impl ExactSizeIterator<Item = (Label, Label)>,
+        operands: [&[Label]; 2],
         offset: Label,
-    ) -> Permuted<'_, COPIES> {
-        let (count, powers) = (operands.len(), [self.powers[0], self.powers[1]]);
-        let blocks = &mut self.blocks[..COPIES * 3 * count];
-        let (first, second) = blocks.split_at_mut(3 * count);
-        let (of_a, rest) = first.split_at_mut(count);
-        let (of_b, of_sum) = rest.split_at_mut(count);
+        finish: impl Finish<PARTS>,
+    ) {
         let (tweak, base) = self.next;
         let following = tweak + 4 * GROUP as u64;
         self.next = (following, base ^ universal(&self.powers, tweak ^ following));
-        let (for_a, for_b) = (base ^ powers[0], base ^ powers[1]);
-        let slots = of_a.iter_mut().zip(of_b).zip(of_sum).zip(&self.within_group);
-        for ((a, b), (((of_a, of_b), of_sum), &within)) in operands.zip(slots) {
-            let a = a ^ within;
-            (*of_a, *of_b, *of_sum) = (a ^ for_a, b ^ within ^ for_b, a ^ b ^ base);
-        }
-        second.iter_mut().zip(first).for_each(|(second, first)| *second = *first ^ offset);
-        self.cipher.encrypt(blocks);
-        let blocks = &*blocks;
-        let mut parts: [[&[Label]; 3]; COPIES] = [[&[]; 3]; COPIES];
-        for (index, part) in parts.as_flattened_mut().iter_mut().enumerate() {
-            *part = &blocks[index * count..][..count];
-        }
-        Permuted { blocks: parts, offset, powers, masks: Masks::new() }
+        let gates = Tweaked {
+            operands,
+            within_group: &self.within_group,
+            base,
+            offset,
+            powers: [self.powers[0], self.powers[1]],
+            masks: Masks::new(),
+        };
+        self.cipher.run(Pipeline { gates, blocks: &mut self.blocks, finish });
     }
 }
 
-impl<const COPIES: usize> Permuted<'_, COPIES> {
-    /// `H(A) ⊕ H(A ⊕ B)` and `H(B) ⊕ H(A ⊕ B)` of the gate at `index`, whose operands these are.
+/// A group of gates, with their tweaks.
+pub(super) struct Tweaked<'a> {
+    operands: [&'a [Label]; 2],
+    within_group: &'a [Label; GROUP],
+    /// `U` of the group's first tweak.
+    base: Label,
+    offset: Label,
+    powers: [Label; 2],
+    masks: Masks,
+}
+
+impl Tweaked<'_> {
     #[inline(always)]
-    pub fn pads(&self, index: usize, a: Label, b: Label) -> [Pad; 2] {
-        let [of_a, of_b, of_sum] = self.blocks[0];
-        [
-            self.finish(of_a[index] ^ of_sum[index], b ^ self.powers[0]),
-            self.finish(of_b[index] ^ of_sum[index], a ^ self.powers[1]),
-        ]
+    pub fn len(&self) -> usize {
+        self.operands[0].len()
     }
 
-    /// The sum of two hashes, from the sum of their `π(Y)` and that of their `Y`.
     #[inline(always)]
-    fn finish(&self, permuted: Label, inputs: Label) -> Pad {
-        let half = permuted.0[0] ^ times_x(inputs.0[0], self.masks);
-        Pad { half, bit: (permuted.0[1] ^ inputs.0[1] << 1) >> 63 }
+    pub fn fits(&self, count: usize) -> bool {
+        self.operands[1].len() == count
+    }
+
+    /// Fills `blocks` with the `Y` of one `part` of each gate from `first` on.
+    #[inline(always)]
+    pub fn fill(&self, part: usize, first: usize, blocks: &mut [Label]) {
+        let gates = first..first + blocks.len();
+        let (a, b) = (&self.operands[0][gates.clone()], &self.operands[1][gates.clone()]);
+        let base = if part < 3 { self.base } else { self.base ^ self.offset };
+        for (index, (block, &within)) in
+            blocks.iter_mut().zip(&self.within_group[gates]).enumerate()
+        {
+            *block = within
+                ^ match part % 3 {
+                    0 => a[index] ^ (base ^ self.powers[0]),
+                    1 => b[index] ^ (base ^ self.powers[1]),
+                    _ => a[index] ^ b[index] ^ base,
+                };
+        }
+    }
+
+    /// The gates from `first` on. Their `π(Y)` start `blocks`, with each part `apart` from the last.
+    #[inline(always)]
+    pub fn hashed<W: Words, const PARTS: usize>(
+        &self,
+        first: usize,
+        blocks: &[Label],
+        apart: usize,
+    ) -> Hashed<W, PARTS> {
+        let mut permuted = [Sliced::splat(Label::ZERO); PARTS];
+        for (part, permuted) in permuted.iter_mut().enumerate() {
+            *permuted = W::slice(&blocks[part * apart..]);
+        }
+        Hashed {
+            a: W::slice(&self.operands[0][first..]),
+            b: W::slice(&self.operands[1][first..]),
+            offset: Sliced::splat(self.offset),
+            masks: self.masks,
+            permuted,
+            powers: [Sliced::splat(self.powers[0]), Sliced::splat(self.powers[1])],
+        }
     }
 }
 
-impl Permuted<'_, 2> {
-    /// `H(X) ⊕ H(X ⊕ offset)` of the gate at `index`, where `of` picks `A`, `B` or `A ⊕ B` as `X`.
+/// Some gates' operands, and what it takes to finish their hashes.
+#[derive(Clone, Copy)]
+pub(crate) struct Hashed<W, const PARTS: usize> {
+    pub a: Sliced<W>,
+    pub b: Sliced<W>,
+    pub offset: Sliced<W>,
+    pub masks: Masks,
+    permuted: [Sliced<W>; PARTS],
+    powers: [Sliced<W>; 2],
+}
+
+impl<W: Words, const PARTS: usize> Hashed<W, PARTS> {
+    /// `H(A) ⊕ H(A ⊕ B)` and `H(B) ⊕ H(A ⊕ B)`.
     #[inline(always)]
-    pub fn difference(&self, index: usize, of: usize) -> Pad {
-        self.finish(self.blocks[0][of][index] ^ self.blocks[1][of][index], self.offset)
+    pub fn pads(&self) -> [Pad<W>; 2] {
+        [self.sum([0, 2], self.b ^ self.powers[0]), self.sum([1, 2], self.a ^ self.powers[1])]
+    }
+
+    /// The sum of the hashes of two `parts`, whose `Y` add up to `inputs`.
+    #[inline(always)]
+    fn sum(&self, parts: [usize; 2], inputs: Sliced<W>) -> Pad<W> {
+        let Sliced(low, high) = self.permuted[parts[0]] ^ self.permuted[parts[1]];
+        let half = low ^ times_x(inputs.0, self.masks);
+        Pad { half, bit: high ^ inputs.1.up::<1>() }
+    }
+}
+
+impl<W: Words> Hashed<W, 6> {
+    /// `H(X) ⊕ H(X ⊕ offset)`, where `of` picks `A`, `B` or `A ⊕ B` as `X`.
+    #[inline(always)]
+    pub fn difference(&self, of: usize) -> Pad<W> {
+        self.sum([of, of + 3], self.offset)
     }
 }
 
@@ -153,6 +224,6 @@ fn universal(powers: &[Label; 64], mut tweak: u64) -> Label {
 }
 
 #[inline(always)]
-fn times_x(element: u64, masks: Masks) -> u64 {
-    element << 1 ^ REDUCTION & masks.of(element >> 63)
+fn times_x<W: Words>(element: W, masks: Masks) -> W {
+    element.up::<1>() ^ W::splat(REDUCTION) & element.signs(masks)
 }

@@ -11,6 +11,7 @@ use std::array::from_fn;
 use vector::Vector;
 use zeroize::Zeroizing;
 
+use super::Inlined;
 use crate::label::Label;
 
 type State = [Vector; 8];
@@ -57,6 +58,11 @@ impl Bitsliced {
         }
     }
 
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    pub fn run(&self, kernel: impl super::Kernel) {
+        kernel.run::<_, crate::simd::Duo>(self);
+    }
+
     #[inline(never)]
     fn encrypt_eight(&self, blocks: &mut [Label; 8]) {
         let mut state =
@@ -67,6 +73,14 @@ impl Bitsliced {
         state = add(pick(sbox::substitute(state), self.shift_rows_by_columns), &self.keys[10]);
         let state = transpose(state);
         *blocks = from_fn(|i| state[i].label());
+    }
+}
+
+impl Inlined for Bitsliced {
+    const OVERLAPS: bool = false;
+
+    fn encrypt(&self, blocks: &mut [Label]) {
+        Bitsliced::encrypt(self, blocks);
     }
 }
 

@@ -1,0 +1,147 @@
+//! The halves of several gates' labels side by side, so that one formula serves any processor.
+
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod wasm;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::ops::{BitAnd, BitXor, Not};
+
+use bytemuck::Pod;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+pub(crate) use wasm::Duo;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use x86::{prefetch, widest};
+
+use crate::label::{Label, Masks};
+
+/// A word of 64 bits for each of some gates. Slices are read and written at their start.
+pub(crate) trait Words:
+    Pod + BitXor<Output = Self> + BitAnd<Output = Self> + Not<Output = Self>
+{
+    const GATES: usize = size_of::<Self>() / 8;
+
+    fn splat(word: u64) -> Self;
+
+    fn up<const BY: i32>(self) -> Self;
+
+    fn down<const BY: i32>(self) -> Self;
+
+    /// All ones where the top bit is set, and otherwise zero.
+    fn signs(self, masks: Masks) -> Self;
+
+    fn slice(labels: &[Label]) -> Sliced<Self>;
+
+    fn join(sliced: Sliced<Self>, labels: &mut [Label]);
+
+    /// A byte as each word.
+    fn widen(bytes: &[u8]) -> Self;
+
+    /// Keeps the lowest byte of each word.
+    #[inline(always)]
+    fn narrow(self, bytes: &mut [u8]) {
+        for gate in 0..Self::GATES {
+            bytes[gate] = bytemuck::bytes_of(&self)[8 * gate];
+        }
+    }
+
+    #[inline(always)]
+    fn read(words: &[[u8; 8]]) -> Self {
+        bytemuck::pod_read_unaligned(words[..Self::GATES].as_flattened())
+    }
+
+    #[inline(always)]
+    fn write(self, words: &mut [[u8; 8]]) {
+        words[..Self::GATES].as_flattened_mut().copy_from_slice(bytemuck::bytes_of(&self));
+    }
+}
+
+/// The low and high halves of some gates' labels.
+#[derive(Clone, Copy)]
+pub(crate) struct Sliced<W>(pub W, pub W);
+
+impl<W: Words> Sliced<W> {
+    #[inline(always)]
+    pub fn splat(Label([low, high]): Label) -> Self {
+        Sliced(W::splat(low), W::splat(high))
+    }
+
+    /// The colours, as masks.
+    #[inline(always)]
+    pub fn colours(self, masks: Masks) -> W {
+        self.0.up::<63>().signs(masks)
+    }
+}
+
+impl<W: Words> BitXor for Sliced<W> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitxor(self, other: Self) -> Self {
+        Sliced(self.0 ^ other.0, self.1 ^ other.1)
+    }
+}
+
+impl<W: Words> BitAnd<W> for Sliced<W> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitand(self, mask: W) -> Self {
+        Sliced(self.0 & mask, self.1 & mask)
+    }
+}
+
+/// Work that can be done with any [`Words`].
+pub(crate) trait Vectorised {
+    /// It must be `#[inline(always)]` all the way down.
+    fn run<W: Words>(self);
+}
+
+/// Does `work` on `gates` gates with the widest words that pay.
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+pub(crate) fn widest(_gates: usize, work: impl Vectorised) {
+    work.run::<u64>();
+}
+
+/// Only x86 is asked to bring items into the cache.
+#[cfg(not(target_arch = "x86_64"))]
+#[inline(always)]
+pub(crate) fn prefetch<T>(_: &[T], _index: usize) {}
+
+impl Words for u64 {
+    #[inline(always)]
+    fn splat(word: u64) -> u64 {
+        word
+    }
+
+    #[inline(always)]
+    fn up<const BY: i32>(self) -> u64 {
+        self << BY
+    }
+
+    #[inline(always)]
+    fn down<const BY: i32>(self) -> u64 {
+        self >> BY
+    }
+
+    #[inline(always)]
+    fn signs(self, masks: Masks) -> u64 {
+        masks.of(self >> 63)
+    }
+
+    #[inline(always)]
+    fn slice(labels: &[Label]) -> Sliced<u64> {
+        Sliced(labels[0].0[0], labels[0].0[1])
+    }
+
+    #[inline(always)]
+    fn join(Sliced(low, high): Sliced<u64>, labels: &mut [Label]) {
+        labels[0] = Label([low, high]);
+    }
+
+    #[inline(always)]
+    fn widen(bytes: &[u8]) -> u64 {
+        bytes[0].into()
+    }
+}
