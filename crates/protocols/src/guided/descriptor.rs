@@ -111,9 +111,10 @@ impl Rounding {
     /// further below zero than above. Both parties negate, so products keep their sign.
     pub fn apply(self, descriptor: &[f64], share: f64) -> Vec<i64> {
         let reach = f64::from(1 << (self.bits - 1));
-        let round = |value: f64| libm::round(-value).clamp(-reach, reach - 1.0);
+        let round = |value: f64| nearest((-value).clamp(-reach, reach - 1.0));
         let scaled = |gain: f64| descriptor.iter().map(move |value| round(value * gain));
-        let length = |gain: f64| libm::sqrt(scaled(gain).map(|value| value * value).sum());
+        let squares = |gain: f64| scaled(gain).map(|value| value * value).sum::<i32>();
+        let length = |gain: f64| libm::sqrt(squares(gain).into());
         let limit = self.length as f64 * share;
         let exact = libm::sqrt(descriptor.iter().map(|value| value * value).sum()).max(1e-9);
         let (mut gain, mut step) = (0.0, limit / exact);
@@ -123,6 +124,23 @@ impl Rounding {
             }
             step /= 2.0;
         }
-        scaled(gain).map(|value| value as i64).collect()
+        scaled(gain).map(i64::from).collect()
+    }
+}
+
+/// Rounds a small number as `libm::round` does, which is several times slower.
+fn nearest(value: f64) -> i32 {
+    (value + 0.5f64.next_down().copysign(value)) as i32
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn rounding_agrees_with_the_library_around_every_half() {
+        for half in (-16..16).map(|halves| f64::from(halves) / 2.0) {
+            for value in [half.next_down(), half, half.next_up()] {
+                assert_eq!(super::nearest(value), libm::round(value) as i32, "{value}");
+            }
+        }
     }
 }
