@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// The parts of a level, in the order in which they run.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
     Load,
     And,
@@ -21,8 +21,10 @@ enum Phase {
     Repeat,
 }
 
+const PHASES: usize = Phase::Repeat as usize + 1;
+
 /// A node to compute, or in [`Phase::Repeat`] to open.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy)]
 struct Task {
     level: u32,
     phase: Phase,
@@ -73,11 +75,26 @@ fn tasks(graph: &Graph, circuit: &Circuit) -> Vec<Task> {
             tasks.push(Task { level: node.level, phase, node: id as NodeId });
         }
     }
+    // Turned round, the nodes rise, and they keep that order within a part.
+    tasks.reverse();
     for retry in &graph.retries {
         tasks.push(Task { level: retry.levels.end - 1, phase: Phase::Repeat, node: retry.done });
     }
-    tasks.sort_unstable();
-    tasks
+    sorted(&tasks, |task| task.level as usize * PHASES + task.phase as usize)
+}
+
+/// A stable counting sort. Programs have tens of thousands of gates, and keys that are small.
+fn sorted<T: Copy>(items: &[T], key: impl Fn(&T) -> usize) -> Vec<T> {
+    let mut starts = vec![0; items.iter().map(&key).max().map_or(0, |most| most + 2)];
+    items.iter().for_each(|item| starts[key(item) + 1] += 1);
+    (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
+    let mut sorted = items.to_vec();
+    for item in items {
+        let next = &mut starts[key(item)];
+        sorted[*next] = *item;
+        *next += 1;
+    }
+    sorted
 }
 
 fn step(graph: &Graph, phase: Phase, group: &[Task], memory: &mut Allocator) -> Option<Step> {
@@ -147,9 +164,10 @@ impl<'a> Allocator<'a> {
         for &bit in circuit.outputs.iter().flat_map(|output| &output.bits) {
             last_use[bit as usize] = None;
         }
-        let mut deaths: Vec<(usize, NodeId)> =
+        let deaths: Vec<(usize, NodeId)> =
             last_use.iter().zip(0..).filter_map(|(used, node)| Some(((*used)?, node))).collect();
-        deaths.sort_unstable_by(|a, b| b.cmp(a));
+        let mut deaths = sorted(&deaths, |&(last, _)| last);
+        deaths.reverse();
         let wires = vec![None; graph.nodes.len()];
         Allocator {
             graph,
