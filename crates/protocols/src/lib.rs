@@ -17,6 +17,7 @@ mod outcome;
 mod parameters;
 mod plan;
 mod programs;
+mod rounding;
 pub mod search;
 pub mod spectral;
 

@@ -10,6 +10,7 @@ use crate::{
     Error, Prepared, best_minutiae,
     matching::Minutiae,
     motion::{Motion, Point, TURN_BITS},
+    rounding::{binary_angle, round},
 };
 
 /// Distances are measured in steps of this many pixels.
@@ -92,9 +93,9 @@ pub(super) fn prepare(
         (sin + weight * libm::sin(doubled), cos + weight * libm::cos(doubled))
     });
 
-    let row = |x: f64, y: f64, third| [nearest(x - origin[0]), nearest(y - origin[1]), third, 1];
+    let row = |x: f64, y: f64, third| [round(x - origin[0]), round(y - origin[1]), third, 1];
     let bend = |point: &CurvaturePoint| {
-        row(point.x, point.y, nearest(point.curvature * f64::from(1 << CURVATURE_FRACTION)))
+        row(point.x, point.y, round(point.curvature * f64::from(1 << CURVATURE_FRACTION)))
     };
     let minutia = |&index: &usize| {
         let minutia = &minutiae[index];
@@ -103,7 +104,7 @@ pub(super) fn prepare(
     let mut columns = Vec::from(padded_columns(points.iter().map(bend), parameters.max_points));
     columns.extend(padded_columns(chosen.iter().map(minutia), parameters.max_minutiae));
     columns.push(vec![binary_angle(libm::atan2(sin, cos) / TAU, TURN_BITS - 1)]);
-    columns.extend((owner == Owner::Reference).then(|| origin.map(nearest).to_vec()));
+    columns.extend((owner == Owner::Reference).then(|| origin.map(round).to_vec()));
     Ok(Prepared { columns, chosen, origin })
 }
 
@@ -153,12 +154,4 @@ fn padded_columns(rows: impl Iterator<Item = [i64; 4]>, size: usize) -> [Vec<i64
         columns.iter_mut().zip(row).for_each(|(column, value)| column[at] = value);
     }
     columns
-}
-
-fn binary_angle(turns: f64, bits: usize) -> i64 {
-    nearest(turns * f64::from(1 << bits)).rem_euclid(1 << bits)
-}
-
-fn nearest(value: f64) -> i64 {
-    libm::round(value) as i64
 }

@@ -6,7 +6,10 @@
 use veilprint_circuit::{Bounds, Circuit, Lanes, Owner, Word, record};
 use veilprint_template::Minutia;
 
-use crate::matching::Minutiae;
+use crate::{
+    matching::Minutiae,
+    rounding::{binary_angle, round},
+};
 
 /// The unit of a frame's coordinates.
 pub const PIXELS_A_STEP: usize = 2;
@@ -43,8 +46,11 @@ impl Frames {
         let mut anchors = vec![vec![0; size]; 3];
         let mut frames = vec![vec![0; size * size]; 4];
         for (frame, anchor) in minutiae.iter().enumerate() {
-            let place =
-                [round(anchor.x), round(anchor.y), binary_angle(anchor.angle, ANCHOR_TURN_BITS)];
+            let place = [
+                round(anchor.x),
+                round(anchor.y),
+                binary_angle(anchor.angle / 360.0, ANCHOR_TURN_BITS),
+            ];
             anchors.iter_mut().zip(place).for_each(|(column, value)| column[frame] = value);
             for (row, minutia) in minutiae.iter().enumerate() {
                 for (column, value) in frames.iter_mut().zip(seen_from(anchor, minutia)) {
@@ -84,15 +90,7 @@ fn seen_from(anchor: &Minutia, minutia: &Minutia) -> [i64; 4] {
     let (x, y) = (minutia.x - anchor.x, minutia.y - anchor.y);
     let [x, y] = [x * cos - y * sin, x * sin + y * cos].map(|px| round(px / PIXELS_A_STEP as f64));
     match x.abs().max(y.abs()) < 1 << (STEP_BITS - 1) {
-        true => [x, y, binary_angle(minutia.angle - anchor.angle, TURN_BITS), 1],
+        true => [x, y, binary_angle((minutia.angle - anchor.angle) / 360.0, TURN_BITS), 1],
         false => [0; 4],
     }
-}
-
-fn binary_angle(degrees: f64, turn_bits: usize) -> i64 {
-    round(degrees / 360.0 * f64::from(1 << turn_bits)).rem_euclid(1 << turn_bits)
-}
-
-fn round(value: f64) -> i64 {
-    libm::round(value) as i64
 }

@@ -7,7 +7,11 @@ use super::{
     descriptor::{LENGTH, Rounding, describe},
     print::{Print, Weighed},
 };
-use crate::{Prepared, motion::Point};
+use crate::{
+    Prepared,
+    motion::Point,
+    rounding::{binary_angle, round},
+};
 
 /// The bits of a direction. A full turn wraps round to zero.
 pub const ANGLE_BITS: usize = 8;
@@ -99,13 +103,12 @@ pub fn prepare(owner: Owner, template: &Template, size: usize) -> Prepared {
     let chosen: Vec<&Weighed> = print.minutiae.iter().filter(in_reach).take(size).collect();
 
     let column = |value: &dyn Fn(&Weighed) -> i64| padded(chosen.iter().map(|m| value(m)), size);
-    let turn = 1 << ANGLE_BITS;
     let rounding = if owner == Owner::Reference { REFERENCE } else { PROBE };
     let descriptors = chosen.iter().flat_map(|m| rounding.apply(&describe(&print, m), trust(m)));
     let columns = vec![
         column(&|minutia| offset(minutia, 0)),
         column(&|minutia| offset(minutia, 1)),
-        column(&|minutia| round(minutia.angle / 360.0 * turn as f64).rem_euclid(turn)),
+        column(&|minutia| binary_angle(minutia.angle / 360.0, ANGLE_BITS)),
         column(&|_| 1),
         vec![allowance(&chosen)],
         origin.map(round).to_vec(),
@@ -136,8 +139,4 @@ fn allowance(chosen: &[&Weighed]) -> i64 {
 
 fn padded(values: impl Iterator<Item = i64>, length: usize) -> Vec<i64> {
     values.chain(std::iter::repeat(0)).take(length).collect()
-}
-
-fn round(value: f64) -> i64 {
-    libm::round(value) as i64
 }
