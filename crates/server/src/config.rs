@@ -30,7 +30,7 @@ pub struct Config {
     /// The origins of the pages that may connect. `*` allows all.
     #[serde(default)]
     pub origins: Vec<String>,
-    /// How many threads a Shamir search may use. By default, one for each core.
+    /// How many threads a search may use. By default, one for each core.
     pub threads: Option<NonZeroU16>,
     /// The certificate that clients see. Without one, they connect in the clear.
     pub tls: Option<Tls>,
@@ -142,7 +142,11 @@ impl Policy {
         if !(rate > 0.0 && rate <= 1.0) {
             return unfit("policy.max_false_match_rate must be above 0 and at most 1");
         }
-        let thresholds: Vec<_> = calibrations.iter().map(|c| c.threshold(rate, 1)).collect();
+        // Under a limit, runs may use only the operator's own calibrations, if there are any.
+        let only_own = rate < 1.0 && !calibrations.0.is_empty();
+        let usable =
+            calibrations.iter().take(if only_own { calibrations.0.len() } else { usize::MAX });
+        let thresholds: Vec<_> = usable.map(|c| c.threshold(rate, 1)).collect();
         if let (false, Some(Err(error))) =
             (thresholds.iter().any(Result::is_ok), thresholds.first())
         {

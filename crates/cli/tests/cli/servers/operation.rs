@@ -122,7 +122,11 @@ fn going_beyond_loopback_unprotected_takes_a_flag() {
 fn a_wrong_config_is_explained() {
     let cluster = Cluster::new("shamir");
     let original = fs::read_to_string(&cluster.configs[0]).unwrap();
+    let coarse = r#"{ "parameters": { "algorithm": "guided", "maxMinutiae": 40 }, "impostors": 100,
+        "thresholds": [[0.1, 10], [0.05, 12]] }"#;
+    fs::write(cluster.path("server-1/coarse.json"), coarse).unwrap();
     for (section, line, words) in [
+        ("policy", "calibrations = ['coarse.json']", "would refuse every run"),
         ("limits", "idle_second = 1", "unknown field `idle_second`"),
         ("limits", "idle_seconds = 0", "nonzero"),
         ("policy", "reveal = 'all'", "expected one of `decision`"),
