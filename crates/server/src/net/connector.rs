@@ -1,6 +1,10 @@
 //! A native client's way to its servers.
 
-use std::{path::Path, sync::Arc, time::Duration};
+use std::{
+    path::Path,
+    sync::{Arc, LazyLock},
+    time::Duration,
+};
 
 use rustls::{ClientConfig, pki_types::ServerName};
 use tokio::time::timeout;
@@ -14,6 +18,9 @@ use veilprint_session::{self as session, Channel, Dialer, Fault, Transport};
 use super::{End, Socket, Wire, connect, tls};
 use crate::Error;
 
+/// Reading the system's authorities takes milliseconds, so it waits for the first `wss://` URL.
+static SYSTEM: LazyLock<Arc<ClientConfig>> = LazyLock::new(|| Arc::new(tls::trusting_system()));
+
 /// Dials `ws://` and `wss://` URLs, for a [`session::Client`] that runs under
 /// [`block_on`](super::block_on).
 #[derive(Clone)]
@@ -22,13 +29,14 @@ pub struct Connector {
     pub token: Option<String>,
     /// How long a server may stay silent.
     pub timeout: Duration,
-    tls: Arc<ClientConfig>,
+    /// The authorities to trust, if not the system's.
+    tls: Option<Arc<ClientConfig>>,
 }
 
 impl Connector {
     /// Trusts the authorities in the PEM file `ca`, or else the system's.
     pub fn new(ca: Option<&Path>) -> Result<Connector, Error> {
-        let tls = Arc::new(tls::trusting(ca)?);
+        let tls = ca.map(|ca| tls::trusting(Some(ca))).transpose()?.map(Arc::new);
         Ok(Connector { token: None, timeout: Duration::from_secs(30), tls })
     }
 
@@ -56,7 +64,9 @@ impl Connector {
         let socket: Box<dyn Socket> = if secure {
             let name = ServerName::try_from(host.trim_matches(['[', ']']).to_owned());
             let name = name.map_err(|error| error.to_string())?;
-            let secured = TlsConnector::from(self.tls.clone()).connect(name, tcp).await;
+            let secured = TlsConnector::from(self.tls.clone().unwrap_or_else(|| SYSTEM.clone()))
+                .connect(name, tcp)
+                .await;
             Box::new(secured.map_err(|error| {
                 format!("TLS failed: {error}; check that it serves wss://, and which CA to trust")
             })?)

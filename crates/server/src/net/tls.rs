@@ -57,12 +57,18 @@ fn private_key(path: &Path) -> Result<PrivateKeyDer<'static>, Error> {
 
 /// A client's settings, trusting the authorities in `ca` or else the system's.
 pub fn trusting(ca: Option<&Path>) -> Result<ClientConfig, Error> {
+    ca.map_or_else(|| Ok(trusting_system()), |path| certificates(path).map(with_roots))
+}
+
+/// A client's settings, trusting the system's authorities.
+pub fn trusting_system() -> ClientConfig {
+    with_roots(rustls_native_certs::load_native_certs().certs)
+}
+
+fn with_roots(authorities: Certificates) -> ClientConfig {
     let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(match ca {
-        Some(path) => certificates(path)?,
-        None => rustls_native_certs::load_native_certs().certs,
-    });
-    Ok(client(DEFAULT_VERSIONS).with_root_certificates(roots).with_no_client_auth())
+    roots.add_parsable_certificates(authorities);
+    client(DEFAULT_VERSIONS).with_root_certificates(roots).with_no_client_auth()
 }
 
 /// The server's side of TLS with clients.
