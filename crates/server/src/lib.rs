@@ -17,13 +17,15 @@ mod metrics;
 mod net;
 mod server;
 pub mod setup;
+mod signals;
 pub mod store;
 pub mod tokens;
 
 pub use config::Config;
 pub use error::Error;
 pub use net::{Connector, block_on};
-pub use server::{Listeners, Server, termination};
+pub use server::{Listeners, Server};
+pub use signals::termination;
 
 /// Seconds since 1970.
 fn now() -> i64 {

@@ -21,7 +21,7 @@ use tracing_subscriber::filter::LevelFilter;
 use veilprint_server::{Config, Listeners, Server, block_on, config, termination};
 use veilprint_session::Engine;
 
-use super::{EngineFlags, serve::log_from};
+use super::{EngineFlags, logs::log_from};
 use crate::output::print;
 
 const REPLICA: &str = "dev";

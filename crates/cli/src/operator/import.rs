@@ -15,7 +15,7 @@ use veilprint_server::{Config, store::Store};
 use veilprint_session::{codes, server::import};
 use veilprint_template::Template;
 
-use super::serve::log_from;
+use super::logs::log_from;
 use crate::{output::OutputFlags, progress::ProgressLine, reading::ReadFlags};
 
 /// How many files each core reads between two rounds of storing.

@@ -2,6 +2,7 @@
 
 mod dev;
 mod import;
+mod logs;
 mod serve;
 mod setup;
 mod token;

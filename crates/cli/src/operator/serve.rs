@@ -7,6 +7,8 @@ use clap::Args;
 use tracing_subscriber::filter::LevelFilter;
 use veilprint_server::{Config, Listeners, Server, block_on, termination};
 
+use super::logs::log_from;
+
 #[derive(Args)]
 pub struct Serve {
     /// The server's settings, as `veilprint setup` writes them
@@ -30,13 +32,4 @@ impl Serve {
         let (server, listeners) = (Server::new(&config)?, Listeners::bind(&config)?);
         block_on(async { Ok(server.run(listeners, termination()?).await?) })?
     }
-}
-
-/// Writes logs of `level` and above to standard error, as a line of JSON each.
-///
-/// The `log` crate stays unconnected on purpose: through it, the WebSocket and database libraries
-/// would record whole messages and rows.
-pub fn log_from(level: LevelFilter) {
-    let logs = tracing_subscriber::fmt().json().flatten_event(true).with_target(false);
-    logs.with_max_level(level).log_internal_errors(false).with_writer(std::io::stderr).init();
 }
