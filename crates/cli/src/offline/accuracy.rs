@@ -127,7 +127,10 @@ impl Calibrate {
         }
         let calibration = Calibration::measure(matcher, &sensors);
         let (pairs, lowest) = (calibration.impostors, calibration.thresholds.last());
-        ensure!(calibration.thresholds.len() > 1, "{pairs} pairs of different fingers are too few");
+        ensure!(
+            calibration.thresholds.len() > 1,
+            "{pairs} pairs of different fingers are too few; it takes at least 100"
+        );
         lowest
             .inspect(|(rate, _)| eprintln!("{pairs} impostor pairs support rates down to {rate}"));
         print(serde_json::to_string(&calibration)?)
