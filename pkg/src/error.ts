@@ -39,6 +39,7 @@ export type ErrorCode =
   | "unwritable"
   | "version-mismatch"
   | "wrong-format"
+  | "wrong-resolution"
   | (string & {});
 
 const brand = Symbol.for("veilprint.error");

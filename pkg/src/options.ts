@@ -23,7 +23,7 @@ export type Engine = "garbled" | "shamir" | "clear";
 export type Reveal = "decision" | "score" | "alignment";
 
 /** An algorithm's public parameters, by name. */
-export type Parameters = Record<string, number | string | boolean>;
+export type Parameters = Record<string, number | string | boolean | number[]>;
 
 /** Thresholds measured on one's own prints: the JSON that the command line writes. */
 export interface Calibration {
