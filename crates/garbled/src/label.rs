@@ -109,7 +109,7 @@ pub(crate) fn buffer(len: usize) -> Buffer {
 }
 
 /// One party's labels for the lanes of a secret bit. They mean something only on the connection
-/// whose run returned them.
+/// whose run returned them, and on its forks.
 #[derive(Clone, Default)]
 pub struct Labels(pub(crate) Buffer);
 

@@ -47,9 +47,32 @@ impl<R: Role> Connection<R> {
         self.role.extension().rekey(first.to_bytes());
         Hashes::new(&second.to_bytes())
     }
+
+    /// A connection whose keys follow from a run's number that this one then passes over.
+    fn fork(&mut self) -> Result<Connection<R>, Error> {
+        let transcript =
+            bytemuck::cast(derive("fork", &[&self.transcript, &self.runs.to_le_bytes()]));
+        self.runs += 1;
+        Ok(Connection { role: self.role.fork()?, transcript, runs: 0 })
+    }
 }
 
 impl<R: Role> End<R> {
+    async fn set_up(&mut self) -> Result<Box<Connection<R>>, Error> {
+        let (role, transcript) = R::set_up(&mut self.channel).await?;
+        Ok(Box::new(Connection { role, transcript, runs: 0 }))
+    }
+
+    async fn fork(&mut self) -> Result<State<R>, Error> {
+        let mut connection = match std::mem::replace(&mut self.state, State::Broken) {
+            State::New => self.set_up().await?,
+            state => state.connection()?,
+        };
+        let fork = connection.fork()?;
+        self.state = State::SetUp(connection);
+        Ok(State::SetUp(Box::new(fork)))
+    }
+
     async fn run(
         &mut self,
         program: &Program,
@@ -64,10 +87,7 @@ impl<R: Role> End<R> {
         let columns = program.columns(OWNERS[R::CONTRIBUTOR]);
         batch.iter().try_for_each(|input| Column::check(columns, input))?;
         let mut connection = match state {
-            State::New if carried.is_empty() => {
-                let (role, transcript) = R::set_up(&mut self.channel).await?;
-                Box::new(Connection { role, transcript, runs: 0 })
-            }
+            State::New if carried.is_empty() => self.set_up().await?,
             state => state.connection()?,
         };
         let hashes = connection.next_run();
@@ -143,6 +163,17 @@ macro_rules! party {
             /// [`setup_cost`](crate::setup_cost).
             pub fn is_set_up(&self) -> bool {
                 matches!(self.0.state, State::SetUp(_))
+            }
+
+            /// The makings of a second party, which can run on another thread and channel. Labels
+            /// can be carried from either into the other. The peer must fork at the same point.
+            ///
+            /// Nothing is sent, but for the base transfers if they are still to do.
+            pub async fn fork(
+                &mut self,
+            ) -> Result<impl FnOnce(Channel) -> Self + Send + use<>, Error> {
+                let state = self.0.fork().await?;
+                Ok(move |channel| Self(End { channel, state }))
             }
 
             /// Opens `secrets`, and returns their values if this party is among the recipients.

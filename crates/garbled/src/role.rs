@@ -30,13 +30,16 @@ use crate::{
 /// Input transfers are made this many at a time, so that sending overlaps the work.
 const TRANSFERS: usize = 2048;
 
-pub(crate) trait Role: Sized {
+pub(crate) trait Role: Sized + Send + 'static {
     /// This party's number as a contributor.
     const CONTRIBUTOR: usize;
     /// This party's end of the flights of tables.
     type Tables: Flight;
 
     async fn set_up(channel: &mut Channel) -> Result<(Self, Transcript), Error>;
+
+    /// The same party again, for runs under other keys.
+    fn fork(&self) -> Result<Self, Error>;
 
     fn extension(&mut self) -> &mut Extension;
 
@@ -87,6 +90,11 @@ impl Role for Garbling {
         let (extension, transcript) = ot::set_up_sender(channel, *offset).await?;
         let dice = StdRng::from_seed(os_random()?);
         Ok((Garbling { offset, dice, extension }, transcript))
+    }
+
+    fn fork(&self) -> Result<Self, Error> {
+        let dice = StdRng::from_seed(os_random()?);
+        Ok(Garbling { offset: self.offset.clone(), dice, extension: self.extension.fork() })
     }
 
     fn extension(&mut self) -> &mut Extension {
@@ -158,6 +166,10 @@ impl Role for Evaluating {
     async fn set_up(channel: &mut Channel) -> Result<(Self, Transcript), Error> {
         let (extension, transcript) = ot::set_up_receiver(channel).await?;
         Ok((Evaluating { extension }, transcript))
+    }
+
+    fn fork(&self) -> Result<Self, Error> {
+        Ok(Evaluating { extension: self.extension.fork() })
     }
 
     fn extension(&mut self) -> &mut Extension {

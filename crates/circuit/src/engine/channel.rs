@@ -1,17 +1,16 @@
 //! Ordered messages between two parties, over anything that can carry them.
 
 use std::{
+    cell::{Ref, RefCell},
+    future::poll_fn,
+    ops::Deref,
     pin::Pin,
     rc::Rc,
-    task::{Context, Poll},
 };
 
-use futures::{
-    Sink, SinkExt, Stream, StreamExt,
-    channel::mpsc::{UnboundedReceiver, UnboundedSender, unbounded},
-};
+use futures::{Sink, SinkExt, Stream, StreamExt};
 
-use super::Error;
+use super::{Error, Pipe};
 
 /// The longest message that any party sends, in bytes.
 pub const MAX_MESSAGE: usize = 256 * 1024;
@@ -97,24 +96,17 @@ impl Channel {
 
     /// Sends one message, of at most [`MAX_MESSAGE`] bytes.
     pub async fn send(&mut self, message: Vec<u8>) -> Result<(), Error> {
-        if message.len() > MAX_MESSAGE {
-            return Err(Error::Input("a message is too long to send"));
-        }
-        self.sent += message.len() as u64;
-        self.observer.iter().for_each(|observer| observer(Direction::Sent, &message));
-        self.transport.send(message).await.map_err(|fault| self.failed(fault))
+        self.duplex().send(message).await
     }
 
     /// Waits for one message.
     pub async fn receive(&mut self) -> Result<Vec<u8>, Error> {
-        let message = self.transport.next().await.unwrap_or(Err(Fault::Closed));
-        let message = message.map_err(|fault| self.failed(fault))?;
-        if message.len() > MAX_MESSAGE {
-            return Err(self.violation(format!("a message is longer than {MAX_MESSAGE} bytes")));
-        }
-        self.received += message.len() as u64;
-        self.observer.iter().for_each(|observer| observer(Direction::Received, &message));
-        Ok(message)
+        self.duplex().receive().await
+    }
+
+    /// Lets one task wait to send and to receive at once.
+    pub fn duplex(&mut self) -> Duplex<'_> {
+        Duplex(RefCell::new(self))
     }
 
     /// Sends `bytes` in as many messages as they need: none, if they are empty.
@@ -156,50 +148,49 @@ impl Channel {
         Error::Protocol { peer: self.peer.clone(), problem: problem.into() }
     }
 
+    fn note(&mut self, direction: Direction, message: &[u8]) {
+        let count = if direction == Direction::Sent { &mut self.sent } else { &mut self.received };
+        *count += message.len() as u64;
+        self.observer.iter().for_each(|observer| observer(direction, message));
+    }
+
     fn failed(&self, fault: Fault) -> Error {
         Error::Link { peer: self.peer.clone(), fault }
     }
 }
 
-/// One end of a transport in memory. Unlike a [`Channel`], it can move to another thread.
-pub struct Pipe {
-    outgoing: UnboundedSender<Vec<u8>>,
-    incoming: UnboundedReceiver<Vec<u8>>,
-}
+/// A channel on which one send and one receive can be under way together.
+pub struct Duplex<'a>(RefCell<&'a mut Channel>);
 
-impl Pipe {
-    /// Both ends.
-    pub fn pair() -> (Pipe, Pipe) {
-        let ((there, from_near), (back, from_far)) = (unbounded(), unbounded());
-        (Pipe { outgoing: there, incoming: from_far }, Pipe { outgoing: back, incoming: from_near })
-    }
-}
-
-impl Stream for Pipe {
-    type Item = Result<Vec<u8>, Fault>;
-
-    fn poll_next(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Option<Self::Item>> {
-        self.incoming.poll_next_unpin(context).map(|message| message.map(Ok))
-    }
-}
-
-impl Sink<Vec<u8>> for Pipe {
-    type Error = Fault;
-
-    fn poll_ready(self: Pin<&mut Self>, _: &mut Context) -> Poll<Result<(), Fault>> {
-        Poll::Ready(Ok(()))
+impl Duplex<'_> {
+    /// As [`Channel::send`].
+    pub async fn send(&self, message: Vec<u8>) -> Result<(), Error> {
+        if message.len() > MAX_MESSAGE {
+            return Err(Error::Input("a message is too long to send"));
+        }
+        self.0.borrow_mut().note(Direction::Sent, &message);
+        let sent = async {
+            poll_fn(|context| self.0.borrow_mut().transport.poll_ready_unpin(context)).await?;
+            self.0.borrow_mut().transport.start_send_unpin(message)?;
+            poll_fn(|context| self.0.borrow_mut().transport.poll_flush_unpin(context)).await
+        };
+        sent.await.map_err(|fault| self.channel().failed(fault))
     }
 
-    fn start_send(self: Pin<&mut Self>, message: Vec<u8>) -> Result<(), Fault> {
-        self.outgoing.unbounded_send(message).map_err(|_| Fault::Closed)
+    /// As [`Channel::receive`].
+    pub async fn receive(&self) -> Result<Vec<u8>, Error> {
+        let next = poll_fn(|context| self.0.borrow_mut().transport.poll_next_unpin(context)).await;
+        let mut channel = self.0.borrow_mut();
+        let message = next.unwrap_or(Err(Fault::Closed)).map_err(|fault| channel.failed(fault))?;
+        if message.len() > MAX_MESSAGE {
+            return Err(channel.violation(format!("a message is longer than {MAX_MESSAGE} bytes")));
+        }
+        channel.note(Direction::Received, &message);
+        Ok(message)
     }
 
-    fn poll_flush(self: Pin<&mut Self>, _: &mut Context) -> Poll<Result<(), Fault>> {
-        Poll::Ready(Ok(()))
-    }
-
-    fn poll_close(self: Pin<&mut Self>, _: &mut Context) -> Poll<Result<(), Fault>> {
-        self.outgoing.close_channel();
-        Poll::Ready(Ok(()))
+    /// The channel, to look at between two waits.
+    pub fn channel(&self) -> impl Deref<Target = Channel> {
+        Ref::map(self.0.borrow(), |channel| &**channel)
     }
 }

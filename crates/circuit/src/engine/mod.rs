@@ -4,10 +4,12 @@ mod bits;
 mod channel;
 pub mod clear;
 mod memory;
+mod pipe;
 
 pub use bits::Bits;
-pub use channel::{Channel, Direction, Fault, MAX_MESSAGE, Observer, Pipe, Transport};
+pub use channel::{Channel, Direction, Duplex, Fault, MAX_MESSAGE, Observer, Transport};
 pub use memory::{Memory, Plane};
+pub use pipe::Pipe;
 
 use serde::{Deserialize, Serialize};
 

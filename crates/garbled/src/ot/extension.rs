@@ -43,6 +43,11 @@ impl Extension {
         Extension { leaves, plain, cipher: Cipher::new([0; 16]), squares: 0, stretched, rows }
     }
 
+    /// An extension of the same leaves. It must never be given a key that this one is.
+    pub fn fork(&self) -> Extension {
+        Extension::new(self.leaves.clone())
+    }
+
     /// Sets the public key under which leaves are stretched. Each run starts with this.
     pub fn rekey(&mut self, key: [u8; 16]) {
         (self.cipher, self.squares) = (Cipher::new(key), 0);

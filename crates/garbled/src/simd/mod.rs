@@ -40,8 +40,8 @@ pub(crate) trait Words:
     /// Keeps the lowest byte of each word.
     #[inline(always)]
     fn narrow(self, bytes: &mut [u8]) {
-        for gate in 0..Self::GATES {
-            bytes[gate] = bytemuck::bytes_of(&self)[8 * gate];
+        for (gate, byte) in bytes[..Self::GATES].iter_mut().enumerate() {
+            *byte = bytemuck::bytes_of(&self)[8 * gate];
         }
     }
 

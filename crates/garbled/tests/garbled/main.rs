@@ -3,6 +3,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod faults;
+mod forks;
 mod results;
 mod traffic;
 
@@ -55,6 +56,14 @@ fn inputs(program: &Program) -> [Vec<Vec<i64>>; 2] {
     })
 }
 
+/// The messages that `channel` carries from now on.
+fn logged(channel: &mut Channel) -> Log {
+    let log = Log::default();
+    let kept = log.clone();
+    channel.observe(Some(Rc::new(move |way, bytes| kept.borrow_mut().push((way, bytes.to_vec())))));
+    log
+}
+
 /// Both parties, and the messages that each has seen.
 struct Pair {
     garbler: Garbler,
@@ -68,14 +77,7 @@ impl Pair {
     }
 
     fn over((mut near, mut far): (Channel, Channel)) -> Pair {
-        let logs = [&mut near, &mut far].map(|channel| {
-            let log = Log::default();
-            let kept = log.clone();
-            channel.observe(Some(Rc::new(move |way, bytes| {
-                kept.borrow_mut().push((way, bytes.to_vec()));
-            })));
-            log
-        });
+        let logs = [&mut near, &mut far].map(logged);
         Pair { garbler: Garbler::new(near), evaluator: Evaluator::new(far), logs }
     }
 
