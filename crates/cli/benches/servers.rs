@@ -1,6 +1,6 @@
 //! What real servers spend, with TLS, tokens and SQLite. It reads `/proc`, so it needs Linux.
 //!
-//! `cargo bench -p veilprint-cli --bench servers -- [verify] [clients] [search=N]… [ALGORITHM]`
+//! `cargo bench -p veilprint-cli --bench servers -- [verify] [clients] [search=N]… [garbled=N]… [ALGORITHM]`
 
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/cli/servers/harness.rs"]
@@ -91,8 +91,8 @@ fn clients(engine: &str, algorithm: Algorithm) {
     );
 }
 
-fn search(entries: u32, algorithm: Algorithm) {
-    let (cluster, user) = start("shamir", algorithm);
+fn search(engine: &str, entries: u32, algorithm: Algorithm) {
+    let (cluster, user) = start(engine, algorithm);
     let enrol = |share: u64| {
         user.session(async |client| {
             for finger in (share..entries.into()).step_by(4) {
@@ -101,13 +101,13 @@ fn search(entries: u32, algorithm: Algorithm) {
             Ok(())
         })
     };
-    measure(&format!("{entries} Shamir enrolments"), &cluster, entries, || {
+    measure(&format!("{entries} {engine} enrolments"), &cluster, entries, || {
         thread::scope(|scope| {
             (0..4).for_each(|share| drop(scope.spawn(move || enrol(share).unwrap())))
         });
     });
     let user = User { options: user.options, ..cluster.user() };
-    measure(&format!("Shamir search of {entries} entries"), &cluster, entries, || {
+    measure(&format!("{engine} search of {entries} entries"), &cluster, entries, || {
         let found = user.identify(1).unwrap();
         assert_eq!(
             (found.outcome.id.as_deref(), found.searched),
@@ -122,15 +122,19 @@ fn main() {
     let named = words.last().and_then(|word| word.parse::<Algorithm>().ok());
     let algorithm = named.inspect(|_| drop(words.pop())).unwrap_or_default();
     if words.is_empty() {
-        words = ["verify", "clients", "search=1000", "search=10000"].map(String::from).into();
+        words = ["verify", "clients", "garbled=200", "search=1000", "search=10000"]
+            .map(String::from)
+            .into();
     }
     println!("{algorithm}");
     for word in words {
-        match (word.as_str(), word.strip_prefix("search=").map(str::parse)) {
-            ("verify", _) => ENGINES.iter().for_each(|engine| verify(engine, algorithm)),
-            ("clients", _) => ENGINES.iter().for_each(|engine| clients(engine, algorithm)),
-            (_, Some(Ok(entries))) => search(entries, algorithm),
-            _ => panic!("{word:?} is not verify, clients or search=N"),
+        let size = |prefix| word.strip_prefix(prefix).and_then(|entries| entries.parse().ok());
+        match (word.as_str(), size("search="), size("garbled=")) {
+            ("verify", ..) => ENGINES.iter().for_each(|engine| verify(engine, algorithm)),
+            ("clients", ..) => ENGINES.iter().for_each(|engine| clients(engine, algorithm)),
+            (_, Some(entries), _) => search("shamir", entries, algorithm),
+            (_, _, Some(entries)) => search("garbled", entries, algorithm),
+            _ => panic!("{word:?} is not verify, clients, search=N or garbled=N"),
         }
     }
 }

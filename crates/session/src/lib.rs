@@ -18,7 +18,9 @@
 //! ```
 
 mod client;
+mod engine;
 mod error;
+mod estimate;
 mod job;
 mod local;
 pub mod message;
@@ -27,10 +29,13 @@ mod progress;
 mod report;
 mod search;
 pub mod server;
+mod strands;
 
 pub use client::{Client, Dialer};
+pub use engine::Engine;
 pub use error::{Error, Refusal, codes};
-pub use job::{Engine, Estimate, Recipients};
+pub use estimate::Estimate;
+pub use job::Recipients;
 pub use local::{compare, estimate};
 pub use progress::Progress;
 pub use report::{Enrolled, Report};

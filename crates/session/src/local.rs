@@ -10,10 +10,7 @@ use veilprint_protocols::Options;
 use veilprint_shamir::{Committee, Server, Shares, deal, reconstruct};
 use veilprint_template::Template;
 
-use crate::{
-    Engine, Error, Estimate, Progress, Recipients, Report,
-    job::{Job, dealing},
-};
+use crate::{Engine, Error, Estimate, Progress, Recipients, Report, estimate::dealing, job::Job};
 
 /// The reference's columns and the probe's.
 type Inputs<'a> = [&'a [Vec<i64>]; 2];

@@ -29,6 +29,21 @@ pub struct Hello {
     pub token: Option<String>,
 }
 
+/// A [`Hello`] that also offers so many strands for a garbled search.
+#[derive(Serialize)]
+pub(crate) struct Offer {
+    #[serde(flatten)]
+    pub hello: Hello,
+    pub strands: usize,
+}
+
+/// How many strands a client offers. A garbling server that takes more than one says how many in
+/// this form, before its welcome. Where either side says nothing, there is one.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Strands {
+    pub strands: usize,
+}
+
 /// What a server is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -142,7 +157,12 @@ pub(crate) async fn send(channel: &mut Channel, message: &impl Serialize) -> Res
 
 pub(crate) async fn receive<T: DeserializeOwned>(channel: &mut Channel) -> Result<T, Error> {
     let bytes = channel.receive().await?;
-    Ok(decode(&bytes).map_err(|problem| channel.violation(problem))?)
+    read(channel, &bytes)
+}
+
+/// Reads a control message that came over `channel`.
+pub(crate) fn read<T: DeserializeOwned>(channel: &Channel, bytes: &[u8]) -> Result<T, Error> {
+    Ok(decode(bytes).map_err(|problem| channel.violation(problem))?)
 }
 
 /// Fails unless `id` can name an enrolment.

@@ -51,3 +51,8 @@ impl<'a, P: Party> Searcher<'a, P> {
         Ok(party.run(&self.search.verdict(), &[self.nothing], self.best).await?)
     }
 }
+
+/// Shares `tiles` out in order among at most so many `threads`.
+pub(crate) fn portions<T>(tiles: &[T], threads: usize) -> std::slice::Chunks<'_, T> {
+    tiles.chunks(tiles.len().div_ceil(threads))
+}

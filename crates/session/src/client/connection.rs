@@ -1,5 +1,7 @@
 //! A client's channels to its servers, once they have said who they are.
 
+use std::cell::Cell;
+
 use futures::future::try_join_all;
 use veilprint_circuit::engine::{Channel, os_random};
 use veilprint_garbled::Evaluator;
@@ -9,12 +11,16 @@ use super::Dialer;
 use crate::{
     Engine, Error, Progress, codes,
     error::refuse,
-    message::{Hello, PROTOCOL, Reply, Request, Role, Task, receive, send},
+    message::{
+        Hello, Offer, PROTOCOL, Reply, Request, Role, Strands, Task, decode, read, receive, send,
+    },
+    strands,
 };
 
 /// The client's side of an engine.
 pub(super) enum Side {
-    Garbled(Box<Evaluator>),
+    /// With the most strands that a search may have.
+    Garbled(Box<Evaluator>, usize),
     /// The channels are in the order of the parties.
     Shamir(Committee, Vec<Channel>),
 }
@@ -52,11 +58,19 @@ fn twice(server: &str) -> String {
 
 impl Connection {
     pub async fn open(dialer: &impl Dialer, urls: &[String]) -> Result<Connection, Error> {
-        let hello = &Hello { protocol: PROTOCOL, token: dialer.token().await? };
+        let hello = Hello { protocol: PROTOCOL, token: dialer.token().await? };
+        let (offer, strands) = (&Offer { hello, strands: strands::offer() }, Cell::new(1));
         let greet = async |url: &String| {
             let mut channel = dialer.dial(url).await?;
-            send(&mut channel, hello).await?;
-            match reply(&mut channel, &Progress::none()).await? {
+            send(&mut channel, offer).await?;
+            let mut first = channel.receive().await?;
+            if let Ok(Strands { strands: taken }) = decode(&first)
+                && (1..=offer.strands).contains(&taken)
+            {
+                strands.set(taken);
+                first = channel.receive().await?;
+            }
+            match unless_refused(read(&channel, &first)?, &channel)? {
                 Reply::Welcome(role, replica) => Ok((role, replica, channel)),
                 _ => Err(unexpected(&channel)),
             }
@@ -92,21 +106,21 @@ impl Connection {
             servers.into_iter().map(|(_, replica, channel)| (replica, channel)).unzip();
         let side = match engine {
             Engine::Shamir(committee) => Side::Shamir(committee, channels),
-            _ => Side::Garbled(Box::new(Evaluator::new(channels.remove(0)))),
+            _ => Side::Garbled(Box::new(Evaluator::new(channels.remove(0))), strands.get()),
         };
         Ok(Connection { side, replicas, earlier: 0 })
     }
 
     pub fn engine(&self) -> Engine {
         match self.side {
-            Side::Garbled(_) => Engine::Garbled,
+            Side::Garbled(..) => Engine::Garbled,
             Side::Shamir(committee, _) => Engine::Shamir(committee),
         }
     }
 
     pub fn channels(&mut self) -> &mut [Channel] {
         match &mut self.side {
-            Side::Garbled(evaluator) => std::slice::from_mut(evaluator.channel()),
+            Side::Garbled(evaluator, _) => std::slice::from_mut(evaluator.channel()),
             Side::Shamir(_, channels) => channels,
         }
     }
@@ -151,11 +165,15 @@ pub(super) async fn reply(channel: &mut Channel, progress: &Progress) -> Result<
     loop {
         match receive(channel).await? {
             Reply::Progress(thousandths) => progress.reach(f64::from(thousandths) / 1000.0),
-            Reply::Refused(refusal) => {
-                return Err(Error::Refused { server: channel.peer().into(), refusal });
-            }
-            reply => return Ok(reply),
+            reply => return unless_refused(reply, channel),
         }
+    }
+}
+
+fn unless_refused(reply: Reply, channel: &Channel) -> Result<Reply, Error> {
+    match reply {
+        Reply::Refused(refusal) => Err(Error::Refused { server: channel.peer().into(), refusal }),
+        reply => Ok(reply),
     }
 }
 

@@ -11,6 +11,11 @@ use crate::{
     message::{Reply, TEMPLATE_BLOCK, Upload},
 };
 
+/// Whether `options` are for one matcher, and not for every one.
+pub(super) fn names_matcher(options: &Options) -> bool {
+    options.algorithm.is_some() || options.calibration.is_some() || !options.parameters.is_empty()
+}
+
 /// An enrolment that is ready to send.
 pub(super) struct Parcel {
     engine: Engine,
@@ -22,10 +27,7 @@ pub(super) struct Parcel {
 
 impl Parcel {
     pub fn new(engine: Engine, reference: &Template, options: &Options) -> Result<Parcel, Error> {
-        let named = options.algorithm.is_some()
-            || options.calibration.is_some()
-            || !options.parameters.is_empty();
-        let candidates = match named {
+        let candidates = match names_matcher(options) {
             true => vec![options.clone()],
             false => Algorithm::ALL
                 .iter()

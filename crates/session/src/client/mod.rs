@@ -6,7 +6,7 @@ mod run;
 
 use futures::future::join_all;
 use veilprint_circuit::{Owner, engine::Channel};
-use veilprint_protocols::{Options, Query};
+use veilprint_protocols::{Algorithm, Options, Query};
 use veilprint_template::Template;
 
 use self::connection::{Connection, check_urls, unexpected};
@@ -53,7 +53,8 @@ impl<D: Dialer> Client<D> {
     /// Stores `reference` under `id`, in place of any earlier print.
     ///
     /// A garbling server receives the template itself. Shamir servers receive shares of it, as
-    /// prepared for the algorithm in `options`, or else for each that the template can serve.
+    /// prepared for the algorithm in `options`, or else for each that the template can serve. At a
+    /// size that the servers do not allow for them all, it is prepared for the default algorithm.
     pub async fn enroll(
         &mut self,
         id: &str,
@@ -61,12 +62,16 @@ impl<D: Dialer> Client<D> {
         options: &Options,
     ) -> Result<Enrolled, Error> {
         check_id(id)?;
-        let parcel = enrolment::Parcel::new(self.engine, reference, options)?;
-        let (mut connection, replies) =
-            self.begin(Task::Enroll(id.into(), parcel.upload())).await?;
-        let enrolled = parcel.deliver(&mut connection, &replies).await?;
-        self.idle = Some(connection);
-        Ok(enrolled)
+        let enrolled = self.upload(id, reference, options).await;
+        let sized = options.max_minutiae.is_some() && !enrolment::names_matcher(options);
+        match enrolled {
+            // A policy may allow this size for the default algorithm, and not for all the others.
+            Err(error) if sized && error.code() == codes::FORBIDDEN => {
+                let default = Options { algorithm: Some(Algorithm::default()), ..options.clone() };
+                self.upload(id, reference, &default).await
+            }
+            enrolled => enrolled,
+        }
     }
 
     /// Compares `probe` with the print under `id`.
@@ -109,6 +114,20 @@ impl<D: Dialer> Client<D> {
         if let Some(mut connection) = self.idle.take() {
             join_all(connection.channels().iter_mut().map(Channel::close)).await;
         }
+    }
+
+    async fn upload(
+        &mut self,
+        id: &str,
+        reference: &Template,
+        options: &Options,
+    ) -> Result<Enrolled, Error> {
+        let parcel = enrolment::Parcel::new(self.engine, reference, options)?;
+        let (mut connection, replies) =
+            self.begin(Task::Enroll(id.into(), parcel.upload())).await?;
+        let enrolled = parcel.deliver(&mut connection, &replies).await?;
+        self.idle = Some(connection);
+        Ok(enrolled)
     }
 
     async fn run(

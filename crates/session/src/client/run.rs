@@ -1,7 +1,7 @@
 //! The client's side of a comparison or a search.
 
 use veilprint_circuit::engine::{Bits, Channel, Cost, Party};
-use veilprint_garbled::{Evaluator, Recipients as Opening, setup_cost};
+use veilprint_garbled::{Evaluator, Labels, Recipients as Opening, setup_cost};
 use veilprint_protocols::{Plan, Prepared, Query, Reveal, Strictness};
 use veilprint_shamir::{Committee, deal, output_len, reconstruct};
 
@@ -10,7 +10,8 @@ use crate::{
     Error, Progress, Report,
     job::Job,
     message::{Receipt, Reply},
-    search::Searcher,
+    search::{Searcher, portions},
+    strands::{self, Peer},
 };
 
 /// The largest gallery that a client believes in.
@@ -51,13 +52,13 @@ pub(super) async fn run(
 ) -> Result<Report, Error> {
     let mut cost = job.estimate().cost;
     let (opened, receipt) = match connection.side {
-        Side::Garbled(ref mut evaluator) => {
+        Side::Garbled(ref mut evaluator, strands) => {
             if evaluator.is_set_up() {
                 cost.bytes -= setup_cost().bytes;
                 cost.rounds -= setup_cost().rounds;
             }
             evaluator.channel().observe(Some(progress.meter(cost.bytes)));
-            let ending = evaluate(evaluator, job, probe).await?;
+            let ending = evaluate(evaluator, job, probe, strands).await?;
             evaluator.channel().observe(None);
             ending
         }
@@ -72,16 +73,15 @@ pub(super) async fn run(
     })
 }
 
-async fn evaluate(evaluator: &mut Evaluator, job: &Job, probe: &Prepared) -> Result<Ending, Error> {
-    let probe = probe.columns.as_slice();
-    let secrets = if job.entries.is_some() {
-        let mut searcher = Searcher::<Evaluator>::new(job.search(), &[]);
-        for entries in job.tiles() {
-            searcher.consider(evaluator, &vec![probe; entries], &[]).await?;
-        }
-        searcher.verdict(evaluator).await?
-    } else {
-        evaluator.run(&job.first_program(), &[probe], Vec::new()).await?
+async fn evaluate(
+    evaluator: &mut Evaluator,
+    job: &Job,
+    probe: &Prepared,
+    strands: usize,
+) -> Result<Ending, Error> {
+    let secrets = match job.entries {
+        Some(_) => search(evaluator, job, probe, strands).await?,
+        None => evaluator.run(&job.first_program(), &[&probe.columns], Vec::new()).await?,
     };
     if job.recipients.server() {
         evaluator.open(&secrets[..job.server_secrets()], Opening::Garbler).await?;
@@ -91,6 +91,47 @@ async fn evaluate(evaluator: &mut Evaluator, job: &Job, probe: &Prepared) -> Res
         true => Ok((evaluator.open(&secrets, Opening::Evaluator).await?, receipt)),
         false => Ok((None, receipt)),
     }
+}
+
+/// Splits the tiles among so many `strands`, as the server does. Returns the verdict's secrets.
+async fn search(
+    evaluator: &mut Evaluator,
+    job: &Job,
+    probe: &Prepared,
+    strands: usize,
+) -> Result<Vec<Labels>, Error> {
+    let tiles: Vec<_> = job.tiles().collect();
+    let candidates = if strands::POSSIBLE && portions(&tiles, strands).len() > 1 {
+        let mut works = Vec::new();
+        for portion in portions(&tiles, strands).map(<[_]>::to_vec) {
+            let (fork, job, probe) = (evaluator.fork().await?, job.clone(), probe.clone());
+            works.push(async move |channel| {
+                best_of(&mut fork(channel), &job, &probe, &portion).await
+            });
+        }
+        strands::run(evaluator.channel(), Peer::Server, works).await?
+    } else {
+        vec![best_of(evaluator, job, probe, &tiles).await?]
+    };
+    let mut searcher = Searcher::<Evaluator>::new(job.search(), &[]);
+    for candidate in candidates {
+        searcher.merge(evaluator, candidate).await?;
+    }
+    searcher.verdict(evaluator).await
+}
+
+/// The best candidate of tiles that have these numbers of entries.
+async fn best_of(
+    evaluator: &mut Evaluator,
+    job: &Job,
+    probe: &Prepared,
+    tiles: &[usize],
+) -> Result<Vec<Labels>, Error> {
+    let mut searcher = Searcher::<Evaluator>::new(job.search(), &[]);
+    for &entries in tiles {
+        searcher.consider(evaluator, &vec![&probe.columns[..]; entries], &[]).await?;
+    }
+    Ok(searcher.into_best())
 }
 
 async fn delegate(

@@ -23,8 +23,10 @@ use self::run::Run;
 use crate::{
     Engine, Error, Refusal, codes,
     message::{
-        Hello, Receipt, Reply, Request, Role, Task, Upload, check_id, check_protocol, receive, send,
+        Hello, Receipt, Reply, Request, Role, Strands, Task, Upload, check_id, check_protocol,
+        decode, read, receive, send,
     },
+    strands,
 };
 
 /// What all the connections of one server share.
@@ -36,7 +38,7 @@ pub struct Service {
     pub replica: String,
     /// What it allows.
     pub policy: Policy,
-    /// How many threads a Shamir search may use.
+    /// How many threads a search may use.
     pub threads: usize,
     /// Its surroundings.
     pub host: Arc<dyn Host>,
@@ -44,14 +46,15 @@ pub struct Service {
 
 /// The server's side of an engine, with its channel to the client.
 enum Side {
-    Garbled(Box<Garbler>),
+    /// With the most strands that a search may have.
+    Garbled(Box<Garbler>, usize),
     Shamir((Committee, usize), Channel),
 }
 
 impl Side {
     fn client(&mut self) -> &mut Channel {
         match self {
-            Side::Garbled(garbler) => garbler.channel(),
+            Side::Garbled(garbler, _) => garbler.channel(),
             Side::Shamir(_, client) => client,
         }
     }
@@ -68,18 +71,24 @@ impl Session {
     /// Greets a client, or tells it why not.
     pub async fn accept(service: Arc<Service>, mut client: Channel) -> Result<Session, Error> {
         let greeting = async {
-            let hello: Hello = receive(&mut client).await?;
+            let first = client.receive().await?;
+            let hello: Hello = read(&client, &first)?;
             check_protocol(hello.protocol, "the client", "the server")?;
             let permit = service.host.admit(hello.token.as_deref())?;
+            let offered = decode(&first).map_or(1, |Strands { strands }| strands);
+            let strands = offered.min(service.threads).clamp(1, strands::MOST);
+            if service.role == Role::Garbler && strands > 1 {
+                send(&mut client, &Strands { strands }).await?;
+            }
             send(&mut client, &Reply::Welcome(service.role, service.replica.clone())).await?;
-            Ok(permit)
+            Ok((permit, strands))
         };
-        let permit = explain(greeting.await, &mut client).await?;
+        let (permit, strands) = explain(greeting.await, &mut client).await?;
         let side = match (Engine::of(service.role)?, service.role) {
             (Engine::Shamir(committee), Role::Shamir { party, .. }) => {
                 Side::Shamir((committee, party), client)
             }
-            _ => Side::Garbled(Box::new(Garbler::new(client))),
+            _ => Side::Garbled(Box::new(Garbler::new(client)), strands),
         };
         Ok(Session { service, permit, side })
     }
@@ -121,7 +130,7 @@ impl Session {
             return Ok(Cost::default());
         }
         let mut peers = match side {
-            Side::Garbled(_) => Vec::new(),
+            Side::Garbled(..) => Vec::new(),
             Side::Shamir(..) => service.host.link(request.run, &request.replicas).await?,
         };
         let nonce =
@@ -130,12 +139,12 @@ impl Session {
         let Task::Enroll(id, upload) = task else {
             let run = Run { service, request, subject: permit.subject(), nonce };
             return match side {
-                Side::Garbled(garbler) => garbling::serve(&run, garbler).await,
+                Side::Garbled(garbler, strands) => garbling::serve(&run, garbler, *strands).await,
                 Side::Shamir(seat, client) => sharing::serve(&run, *seat, client, peers).await,
             };
         };
         let records = match (upload, &mut *side) {
-            (Upload::Template(blocks), Side::Garbled(garbler)) => {
+            (Upload::Template(blocks), Side::Garbled(garbler, _)) => {
                 enrolment::receive_template(garbler.channel(), *blocks).await?
             }
             (Upload::Shares(matchers), Side::Shamir(seat, client)) => {

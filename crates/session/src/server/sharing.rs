@@ -27,7 +27,7 @@ use crate::{
     error::refuse,
     job::Job,
     message::{Reply, Request, send},
-    search::Searcher,
+    search::{Searcher, portions},
 };
 
 /// The fewest bytes that a server sends its peers between two reports of progress.
@@ -95,7 +95,7 @@ async fn search(
 ) -> Result<(Vec<Share>, usize), Error> {
     let (tiles, ours) = (tiles(&worker.job, ids), run.service.threads);
     let threads = exchange(server.peers(), &ours).await?.into_iter().fold(ours, usize::min);
-    let mut portions = tiles.chunks(tiles.len().div_ceil(threads.clamp(1, 256)));
+    let mut portions = portions(&tiles, threads.clamp(1, 256));
     let first = portions.next().unwrap_or_default();
     let spawn = |(portion, number): (&[&[String]], u8)| {
         let tiles = portion.iter().map(|ids| ids.to_vec()).collect();

@@ -1,7 +1,7 @@
 //! Servers on threads, and clients of them.
 
 use std::{
-    collections::HashMap,
+    collections::{HashMap, HashSet},
     rc::Rc,
     sync::{Arc, Mutex},
 };
@@ -52,6 +52,8 @@ pub struct Node {
     /// The name of a gallery method that fails.
     pub broken: Mutex<&'static str>,
     pub results: Mutex<Vec<ServerResult>>,
+    /// The threads that have read an entry.
+    pub readers: Mutex<HashSet<std::thread::ThreadId>>,
 }
 
 fn url(party: usize) -> String {
@@ -118,7 +120,8 @@ impl Gallery for Node {
     }
 
     fn find(&self, id: &str, set: Option<&str>) -> Result<Vec<Enrolment>, Refusal> {
-        self.gallery.find(id, set)
+        self.readers.lock().unwrap().insert(std::thread::current().id());
+        self.working("find")?.find(id, set)
     }
 
     fn stage(&self, id: &str, version: Version, records: &[Record]) -> Result<(), Refusal> {
@@ -150,13 +153,24 @@ impl Cluster {
     }
 
     pub fn with(policies: Vec<Policy>) -> Cluster {
+        Cluster::with_threads(policies, 2)
+    }
+
+    pub fn with_threads(policies: Vec<Policy>, threads: usize) -> Cluster {
         let (network, parties) = (Arc::<Network>::default(), policies.len());
         let server = |(party, policy)| {
-            let (gallery, broken, results) = Default::default();
-            let node = Arc::new(Node { party, network: network.clone(), gallery, broken, results });
+            let (gallery, broken, results, readers) = Default::default();
+            let node = Arc::new(Node {
+                party,
+                network: network.clone(),
+                gallery,
+                broken,
+                results,
+                readers,
+            });
             let role = if parties == 1 { Role::Garbler } else { Role::Shamir { party, parties } };
             let service =
-                Service { role, replica: String::new(), policy, threads: 2, host: node.clone() };
+                Service { role, replica: String::new(), policy, threads, host: node.clone() };
             (node, Arc::new(service))
         };
         let (nodes, services) = policies.into_iter().enumerate().map(server).unzip();

@@ -1,6 +1,5 @@
 use futures::executor::block_on;
-use serde_json::json;
-use veilprint_session::{Algorithm, Options, Reveal, codes};
+use veilprint_session::{Algorithm, Options, codes};
 use veilprint_synth::template;
 
 use crate::{
@@ -49,67 +48,6 @@ fn base_transfers_happen_once_a_connection() {
     let [first, second] =
         [(); 2].map(|()| user.verify("a", &template(1, 1), &spectral()).unwrap().cost);
     assert_eq!(first.bytes - second.bytes, veilprint_garbled::setup_cost().bytes);
-}
-
-/// A matcher small enough to search a few tiles quickly.
-fn tiny() -> Options {
-    let parameters = json!({ "rows": 12, "columns": 24, "precision": 5, "maxRotation": 3 });
-    Options {
-        parameters: parameters.as_object().unwrap().clone(),
-        threshold: Some(0.6),
-        ..spectral()
-    }
-}
-
-#[test]
-fn a_search_opens_only_the_best_match() {
-    let long = "é".repeat(64);
-    for parties in ENGINES {
-        let mut user = Cluster::new(parties).user();
-        let nobody = user.identify(&template(1, 0), &Options { threshold: Some(-9.0), ..tiny() });
-        assert_eq!((nobody.outcome.is_match, nobody.searched), (Some(false), Some(0)));
-
-        // Three tiles, so that candidates are merged within a thread and between threads.
-        let mut print = template(0, 0);
-        let mut variant = |number: usize| {
-            print.minutiae = template(number as u64, 0).minutiae[..8].to_vec();
-            print.clone()
-        };
-        for number in 0..130 {
-            let id = if number == 129 { long.clone() } else { format!("{number:03}") };
-            user.enroll(&id, &variant(number), &tiny()).unwrap();
-        }
-        for (number, id) in [(70, "070"), (129, &long)] {
-            let (probe, found) = (variant(number), user.identify(&variant(number), &tiny()));
-            assert_eq!(found.outcome.id.as_deref(), Some(id));
-            assert_eq!(found.outcome.score, in_the_clear(&probe, &probe, &tiny()).score);
-            assert_eq!(
-                (found.searched, found.skipped, found.outcome.alignment),
-                (Some(130), Some(0), None)
-            );
-        }
-        let stranger = user.identify(&variant(999), &tiny()).outcome;
-        assert_eq!((stranger.is_match, stranger.id, stranger.score), (Some(false), None, None));
-        let quiet = user
-            .identify(&variant(3), &Options { reveal: Some(Reveal::Decision), ..tiny() })
-            .outcome;
-        assert_eq!((quiet.id.as_deref(), quiet.score), (Some("003"), None));
-    }
-}
-
-#[test]
-fn shares_of_other_parameters_are_named_and_passed_over() {
-    let mut user = Cluster::new(3).user();
-    user.enroll("other", &template(1, 0), &spectral()).unwrap();
-    user.enroll("fits", &template(2, 0), &tiny()).unwrap();
-    let error = user.verify("other", &template(1, 1), &tiny()).unwrap_err();
-    assert_eq!(error.code(), codes::PARAMETER_MISMATCH);
-    assert!(["rows=28", "rows=12"].iter().all(|set| error.to_string().contains(set)), "{error}");
-    let found = user.identify(&template(1, 0), &Options { threshold: Some(-9.0), ..tiny() });
-    assert_eq!(
-        (found.outcome.id.as_deref(), found.searched, found.skipped),
-        (Some("fits"), Some(1), Some(1))
-    );
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod local;
 mod peers;
 mod policy;
 mod privacy;
+mod search;
 
 use futures::executor::block_on;
 use veilprint_session::{Algorithm, Engine, Options, Outcome, Progress, compare};

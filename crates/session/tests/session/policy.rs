@@ -129,3 +129,13 @@ fn a_wrong_greeting_is_refused_with_the_side_to_update() {
         );
     }
 }
+
+#[test]
+fn a_plain_enrolment_at_a_size_that_only_the_default_algorithm_has_serves_that_one() {
+    let mut user = Cluster::with(vec![Policy::default(); 3]).user();
+    let sized = |size| Options { max_minutiae: Some(size), ..Options::default() };
+    let enrolled = block_on(user.0.enroll("a", &template(1, 0), &sized(24))).unwrap();
+    assert_eq!(enrolled.algorithms, [veilprint_session::Algorithm::Guided]);
+    assert_eq!(user.verify("a", &template(1, 1), &sized(24)).unwrap().outcome.is_match, Some(true));
+    assert_eq!(user.enroll("a", &template(1, 0), &sized(5)).unwrap_err().code(), codes::FORBIDDEN);
+}
