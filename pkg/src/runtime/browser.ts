@@ -25,7 +25,7 @@ export async function perform<N extends Name>(
   const assets = locateAssets((folder) => new URL(folder, globalThis.location?.href));
   worker ??= start(assets.worker);
   const id = ++lastId;
-  post({ id, type: "start", name, args, modules: assets });
+  post({ id, type: "start", name, args, modules: assets, followed: task.followed });
   task.signal.addEventListener("abort", () => {
     if (calls.delete(id)) post({ id, type: "abort" });
   });

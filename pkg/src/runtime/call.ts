@@ -24,6 +24,7 @@ export async function call<N extends Name>(
     untilAborted(answer, running.signal).catch((error) => void stop(error));
   const task: Task = {
     signal: running.signal,
+    followed: Boolean(onProgress),
     progress(fraction) {
       try {
         if (!running.signal.aborted) onProgress?.(fraction);

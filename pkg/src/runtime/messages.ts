@@ -9,7 +9,7 @@ export type Question = "receive" | "token";
 
 /** From the page. */
 export type Request = { id: number } & (
-  | { type: "start"; name: Name; args: unknown[]; modules: Modules }
+  | { type: "start"; name: Name; args: unknown[]; modules: Modules; followed: boolean }
   | { type: "answer"; answer: unknown }
   | { type: "abort" }
 );

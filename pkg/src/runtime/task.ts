@@ -20,6 +20,8 @@ export interface Supplies {
 export interface Task {
   /** Aborts when the caller has stopped waiting, for whatever reason. */
   signal: AbortSignal;
+  /** Whether anyone listens to progress. Between threads, a report takes time. */
+  followed: boolean;
   /** Reports the fraction done. */
   progress(fraction: number): void;
   /** Sends a message to the peer. */

@@ -19,7 +19,8 @@ self.onmessage = ({ data: request }: MessageEvent<Request>) => {
   else end(request.id);
 };
 
-async function start({ id, name, args, modules }: Request & { type: "start" }): Promise<void> {
+async function start(request: Request & { type: "start" }): Promise<void> {
+  const { id, name, args, modules, followed } = request;
   const call: Call = { controller: new AbortController() };
   calls.set(id, call);
   const ask = <T>(question: Question) =>
@@ -29,7 +30,10 @@ async function start({ id, name, args, modules }: Request & { type: "start" }): 
     });
   const task: Task = {
     signal: call.controller.signal,
-    progress: (fraction) => post({ id, type: "progress", fraction }),
+    followed,
+    progress(fraction) {
+      if (followed) post({ id, type: "progress", fraction });
+    },
     send: (message) => post({ id, type: "send", message }),
     receive: () => ask("receive"),
     token: () => ask("token"),
