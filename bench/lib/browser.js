@@ -4,10 +4,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readdirSync, readFileSync } from "node:fs";
+import { setTimeout } from "node:timers/promises";
 import { WebSocketServer } from "ws";
 import { serveFolder } from "../../scripts/lib/servers.js";
 import { needChromium } from "../../scripts/lib/setup.js";
 import { root } from "../../scripts/lib/shell.js";
+import { cpuOf } from "./usage.js";
 
 const FLAGS = [
   ...["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"],
@@ -42,6 +44,8 @@ export async function openPage(profile, files) {
   process.on("exit", () => browser.kill());
   const ended = once(browser, "exit").then(() => Promise.reject(new Error("Chromium has ended")));
   const [socket] = await Promise.race([once(control, "connection"), ended]);
+  const processes = (flag = "") => processesWith([`--user-data-dir=${profile}`, flag]);
+  await settled(processes);
   return {
     /** The value of a JavaScript expression in the page, through JSON. @param {string} expression */
     async evaluate(expression) {
@@ -51,9 +55,18 @@ export async function openPage(profile, files) {
       if (error) throw new Error(error);
       return value;
     },
-    /** The ids of Chromium's processes that have `flag` in their arguments. @param {string} flag */
-    processes: (flag) => processesWith([`--user-data-dir=${profile}`, flag]),
+    /** The ids of Chromium's processes that have a flag in their arguments. */
+    processes,
   };
+}
+
+/** Waits, for ten seconds at most, until Chromium has started up. @param {() => number[]} ids */
+async function settled(ids) {
+  const cpu = () => ids().reduce((sum, id) => sum + cpuOf(id), 0);
+  for (let [tries, before] = [0, -1]; tries < 40 && cpu() !== before; tries++) {
+    before = cpu();
+    await setTimeout(250);
+  }
 }
 
 /** @param {string[]} flags */

@@ -28,7 +28,7 @@ import { cpuOf, cpuOfChildren, ownCpu, peakOf } from "../lib/usage.js";
 /** @typedef {{ verify(): Promise<Comparison>, cpu(): number, peak(): number }} Client */
 
 /** Verifications after the first go on for this many milliseconds. */
-const BUDGET = 1500;
+const BUDGET = 3000;
 /** A first verification that takes more milliseconds than this is the only one. */
 const TOO_LONG = 2500;
 
@@ -100,18 +100,20 @@ async function watch(client, { pids, score }) {
       cost: result.cost,
       count: times.length,
       ms: median(times),
+      least: Math.min(...times),
       clientCpu: (client.cpu() - cpu) / times.length,
       serverCpu: pids.map((pid, at) => (cpuOf(pid) - (servers[at] ?? 0)) / times.length),
     };
   }
   const first = await series(0);
   const later = first.ms > TOO_LONG ? undefined : await series(BUDGET);
-  const { ms, clientCpu, serverCpu, cost } = later ?? first;
+  const { ms, least, clientCpu, serverCpu, cost } = later ?? first;
   return {
     runs: 1 + (later?.count ?? 0),
     first: first.cost,
     last: cost,
     ms,
+    least,
     clientCpu,
     serverCpu,
     clientPeak: client.peak(),

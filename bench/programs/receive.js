@@ -9,7 +9,7 @@ import { median } from "../lib/report.js";
 
 /** The size of the garbler's messages. */
 const MESSAGE = 64 * 1024;
-const REPEATS = 21;
+const REPEATS = 25;
 
 /**
  * The worker's code: it asks for the bytes again and again.
@@ -46,5 +46,5 @@ await answer(async (/** @type {{ bytes: number, scratch: string }} */ { bytes, s
   const times = await page.evaluate(
     'new Promise((resolve) => (new Worker("/receive.js").onmessage = ({ data }) => resolve(data)))',
   );
-  return median(times);
+  return { ms: median(times), least: Math.min(...times) };
 });
