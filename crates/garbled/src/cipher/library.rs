@@ -25,9 +25,10 @@ impl Library {
         self.0.encrypt_blocks(as_blocks(blocks));
     }
 
+    /// Runs a `kernel` that works on so many `gates`.
     #[cfg_attr(target_feature = "simd128", expect(dead_code, reason = "only a yardstick there"))]
-    pub fn run(&self, kernel: impl Kernel) {
-        self.0.encrypt_with_backend(Closure(kernel));
+    pub fn run(&self, gates: usize, kernel: impl Kernel) {
+        self.0.encrypt_with_backend(Closure { gates, kernel });
     }
 }
 
@@ -36,7 +37,10 @@ fn as_blocks(labels: &mut [Label]) -> &mut [Block] {
     Block::cast_slice_from_core_mut(bytemuck::cast_slice_mut(labels))
 }
 
-struct Closure<K>(K);
+struct Closure<K> {
+    gates: usize,
+    kernel: K,
+}
 
 impl<K> BlockSizeUser for Closure<K> {
     type BlockSize = U16;
@@ -45,7 +49,7 @@ impl<K> BlockSizeUser for Closure<K> {
 impl<K: Kernel> BlockCipherEncClosure for Closure<K> {
     #[inline(always)]
     fn call<B: BlockCipherEncBackend<BlockSize = U16>>(self, backend: &B) {
-        widest(self.0.gates(), (self.0, Backend(backend)));
+        widest(self.gates, (self.kernel, Backend(backend)));
     }
 }
 

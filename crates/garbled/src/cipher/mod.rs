@@ -27,9 +27,6 @@ pub(crate) trait Inlined {
 
 /// A loop that is compiled for each kind of AES and of SIMD that the processor might have.
 pub(crate) trait Kernel {
-    /// How many gates it works on.
-    fn gates(&self) -> usize;
-
     /// It must be `#[inline(always)]` all the way down.
     fn run<C: Inlined, W: Words>(self, cipher: &C);
 }

@@ -23,10 +23,6 @@ pub(super) struct Pipeline<'a, F, const PARTS: usize> {
 }
 
 impl<F: Finish<PARTS>, const PARTS: usize> Kernel for Pipeline<'_, F, PARTS> {
-    fn gates(&self) -> usize {
-        self.gates.len()
-    }
-
     #[inline(always)]
     fn run<C: Inlined, W: Words>(mut self, cipher: &C) {
         let count = self.gates.len();

@@ -110,7 +110,7 @@ impl SlicedHash {
             powers: [self.powers[0], self.powers[1]],
             masks: Masks::new(),
         };
-        self.cipher.run(Pipeline { gates, blocks: &mut self.blocks, finish });
+        self.cipher.run(gates.len(), Pipeline { gates, blocks: &mut self.blocks, finish });
     }
 }
 

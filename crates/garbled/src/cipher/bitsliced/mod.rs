@@ -59,7 +59,7 @@ impl Bitsliced {
     }
 
     #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-    pub fn run(&self, kernel: impl super::Kernel) {
+    pub fn run(&self, _gates: usize, kernel: impl super::Kernel) {
         kernel.run::<_, crate::simd::Duo>(self);
     }
 
