@@ -307,6 +307,11 @@ impl Config {
         Some(format!("the link at {address} is beyond loopback, and [shamir] has no key"))
     }
 
+    pub(crate) fn search_threads(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.threads.map_or_else(cores, |threads| threads.get().into())
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         self.origins.iter().try_for_each(|origin| check_origin(origin))?;
         if self.limits.connections == 0 {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use futures::future::LocalBoxFuture;
 use serde_json::json;
+use tokio::sync::Semaphore;
 use veilprint_session::{
     self as session, Channel, Refusal,
     message::RunId,
@@ -26,6 +27,8 @@ pub struct Surroundings {
     pub links: Option<Links>,
     pub limits: Limits,
     tokens: Option<Verifier>,
+    /// The threads that all garbled searches share, beyond the first of each.
+    spare_threads: Arc<Semaphore>,
 }
 
 impl Surroundings {
@@ -37,7 +40,8 @@ impl Surroundings {
             config.shamir.as_ref().map(|shamir| Links::new(shamir, limits.link_seconds.into()));
         let (tokens, links) = (tokens.transpose()?, links.transpose()?);
         let store = Store::open(&config.gallery, config.gallery_ca.as_deref(), config.role())?;
-        Ok(Surroundings { store: Arc::new(store), links, limits, tokens })
+        let spare_threads = Arc::new(Semaphore::new(config.search_threads() - 1));
+        Ok(Surroundings { store: Arc::new(store), links, limits, tokens, spare_threads })
     }
 
     /// The JSON of the result called `name`, if `token` may see it. `take` also deletes it.
@@ -87,6 +91,10 @@ impl Host for Surroundings {
         json["finishedAt"] = finished.into();
         let expires = finished + i64::from(self.limits.result_seconds.0);
         self.store.keep_result(&result.result_id, &json.to_string(), expires)
+    }
+
+    fn spare_thread(&self) -> Option<Box<dyn Send>> {
+        Some(Box::new(self.spare_threads.clone().try_acquire_owned().ok()?))
     }
 
     fn block_on(&self, work: LocalBoxFuture<'_, ()>) {

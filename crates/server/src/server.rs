@@ -4,7 +4,6 @@ use std::{
     io,
     net::{self, SocketAddr},
     sync::Arc,
-    thread::available_parallelism,
     time::Duration,
 };
 
@@ -109,7 +108,6 @@ impl Server {
         let (policy, tls) =
             (config.policy.load()?, config.tls.as_ref().map(tls::acceptor).transpose()?);
         let host = Arc::new(Surroundings::new(config)?);
-        let cores = || available_parallelism().map_or(1, usize::from);
         let service = Service {
             role: config.role(),
             replica: config
@@ -118,7 +116,7 @@ impl Server {
                 .map(|shamir| shamir.replica.clone())
                 .unwrap_or_default(),
             policy,
-            threads: config.threads.map_or_else(cores, |threads| threads.get().into()),
+            threads: config.search_threads(),
             host: host.clone(),
         };
         Ok(Server(Arc::new(State {

@@ -9,6 +9,8 @@ use veilprint_shamir::{self as shamir, Committee};
 use crate::{Engine, Error, codes, error::refuse, job::Job};
 
 /// What a run will cost, leaving out a few hundred bytes of control messages.
+///
+/// A search counts as on one thread. On several, a garbled one sends a byte more with each message.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Estimate {

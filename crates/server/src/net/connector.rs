@@ -2,7 +2,7 @@
 
 use std::{
     path::Path,
-    sync::{Arc, LazyLock},
+    sync::{Arc, OnceLock},
     time::Duration,
 };
 
@@ -18,9 +18,6 @@ use veilprint_session::{self as session, Channel, Dialer, Fault, Transport};
 use super::{End, Socket, Wire, connect, tls};
 use crate::Error;
 
-/// Reading the system's authorities takes milliseconds, so it waits for the first `wss://` URL.
-static SYSTEM: LazyLock<Arc<ClientConfig>> = LazyLock::new(|| Arc::new(tls::trusting_system()));
-
 /// Dials `ws://` and `wss://` URLs, for a [`session::Client`] that runs under
 /// [`block_on`](super::block_on).
 #[derive(Clone)]
@@ -29,14 +26,15 @@ pub struct Connector {
     pub token: Option<String>,
     /// How long a server may stay silent.
     pub timeout: Duration,
-    /// The authorities to trust, if not the system's.
-    tls: Option<Arc<ClientConfig>>,
+    /// Reading the system's authorities takes milliseconds, so it waits for a `wss://` URL.
+    tls: Arc<OnceLock<Arc<ClientConfig>>>,
 }
 
 impl Connector {
     /// Trusts the authorities in the PEM file `ca`, or else the system's.
     pub fn new(ca: Option<&Path>) -> Result<Connector, Error> {
-        let tls = ca.map(|ca| tls::trusting(Some(ca))).transpose()?.map(Arc::new);
+        let own = ca.map(|ca| tls::trusting(Some(ca))).transpose()?;
+        let tls = Arc::new(own.map(Arc::new).map_or_else(OnceLock::new, OnceLock::from));
         Ok(Connector { token: None, timeout: Duration::from_secs(30), tls })
     }
 
@@ -64,9 +62,8 @@ impl Connector {
         let socket: Box<dyn Socket> = if secure {
             let name = ServerName::try_from(host.trim_matches(['[', ']']).to_owned());
             let name = name.map_err(|error| error.to_string())?;
-            let secured = TlsConnector::from(self.tls.clone().unwrap_or_else(|| SYSTEM.clone()))
-                .connect(name, tcp)
-                .await;
+            let settings = self.tls.get_or_init(|| Arc::new(tls::trusting_system()));
+            let secured = TlsConnector::from(settings.clone()).connect(name, tcp).await;
             Box::new(secured.map_err(|error| {
                 format!("TLS failed: {error}; check that it serves wss://, and which CA to trust")
             })?)

@@ -186,6 +186,8 @@ impl Sink<Vec<u8>> for Wire {
 
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Result<(), Fault>> {
         let flushed = self.sink.poll_flush_unpin(context).map_err(fault);
+        // A peer that takes what is sent is not silent, though a receive may be waiting meanwhile.
+        self.receiving.waiting &= flushed.is_pending();
         self.sending.watch(flushed, context)
     }
 

@@ -11,7 +11,7 @@ use crate::{
     job::Job,
     message::{Receipt, Reply},
     search::{Searcher, portions},
-    strands::{self, Peer},
+    strands::{self, End},
 };
 
 /// The largest gallery that a client believes in.
@@ -109,7 +109,7 @@ async fn search(
                 best_of(&mut fork(channel), &job, &probe, &portion).await
             });
         }
-        strands::run(evaluator.channel(), Peer::Server, works).await?
+        strands::run(evaluator.channel(), End::Client, works).await?
     } else {
         vec![best_of(evaluator, job, probe, &tiles).await?]
     };

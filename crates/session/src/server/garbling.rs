@@ -17,7 +17,7 @@ use crate::{
     job::Job,
     message::{Reply, send},
     search::{Searcher, portions},
-    strands::{self, Peer},
+    strands::{self, End},
 };
 
 pub(super) async fn serve(
@@ -72,7 +72,7 @@ async fn search(
                 best_of(host.gallery(), &mut fork(channel), &job, &portion).await
             });
         }
-        strands::run(garbler.channel(), Peer::Client, works).await?
+        strands::run(garbler.channel(), End::Server(run.service.host.clone()), works).await?
     } else {
         vec![best_of(run.gallery(), garbler, job, &tiles).await?]
     };

@@ -35,6 +35,12 @@ pub trait Host: Send + Sync {
     /// Keeps the server's copy of a result. The client hears of it only afterwards.
     fn keep(&self, result: &ServerResult) -> Result<(), Refusal>;
 
+    /// Lets a garbled search have a further thread, and the memory for its tile, until what this
+    /// returns is dropped. A search that gets none works on one thread.
+    fn spare_thread(&self) -> Option<Box<dyn Send>> {
+        Some(Box::new(()))
+    }
+
     /// Runs `work`, which may [link](Host::link), on a new thread that a search has started.
     fn block_on(&self, work: LocalBoxFuture<'_, ()>) {
         futures::executor::block_on(work);

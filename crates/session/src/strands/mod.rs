@@ -1,10 +1,15 @@
-//! Several conversations at once over one channel, each on a thread of its own at either end.
+//! Several conversations at once over one channel, on threads at either end.
 //!
-//! Every message ends with the number of its strand. That number alone ends the strand, so that
-//! whatever follows the last of them is left for the channel's owner.
+//! Every message ends with the number of its strand, and so must be shorter than the longest that
+//! a channel takes. That number alone ends the strand, so that whatever follows the last of them
+//! is left for the channel's owner.
 
 use std::{
+    cell::RefCell,
+    collections::VecDeque,
     pin::Pin,
+    rc::Rc,
+    sync::{Arc, Mutex},
     task::{Context, Poll},
 };
 
@@ -14,11 +19,12 @@ use futures::{
     executor::block_on,
     future::{try_join_all, try_join3},
 };
-use veilprint_circuit::engine::{Channel, Duplex, Fault};
+use veilprint_circuit::engine::{self, Channel, Duplex, Fault};
 
 use crate::{
     Error, Refusal, codes,
     message::{Reply, decode},
+    server::Host,
 };
 
 /// Whether there can be threads. A browser's evaluator could not keep up with a second one anyway.
@@ -37,36 +43,34 @@ pub(crate) fn offer() -> usize {
     if POSSIBLE { MOST.min(2 * cores()) } else { 1 }
 }
 
-/// Who is at the other end.
-#[derive(Clone, Copy)]
-pub(crate) enum Peer {
+/// Which end of the channel this is.
+#[derive(Clone)]
+pub(crate) enum End {
+    /// It has a thread for each strand, so that the server may take them in any order.
     Client,
-    /// It may break off with a refusal.
-    Server,
+    /// It has one thread, and as many more as its host can spare.
+    Server(Arc<dyn Host>),
 }
 
-/// Runs each of `works` on a thread, with a channel to the peer's work in the same place.
+/// Runs each of `works` with a channel to the peer's work in the same place.
 ///
-/// If this fails or is dropped, each thread stops at its next message.
+/// If this fails or is dropped, each thread stops when it next sends, or has no message to read.
 pub(crate) async fn run<T: Send + 'static>(
     channel: &mut Channel,
-    peer: Peer,
+    end: End,
     works: Vec<impl AsyncFnOnce(Channel) -> Result<T, Error> + Send + 'static>,
 ) -> Result<Vec<T>, Error> {
     assert!(works.len() <= MOST, "a strand's number must not look like the end of a reply");
     let (outgoing, mut to_send) = mpsc::channel(0);
-    let (mut inboxes, mut results) = (Vec::new(), Vec::new());
+    let (mut inboxes, mut results, mut waiting) = (Vec::new(), Vec::new(), VecDeque::new());
     for (work, number) in works.into_iter().zip(0..) {
         let ((inbox, incoming), (finish, finished)) = (mpsc::channel(QUEUE), oneshot::channel());
-        let (name, mut last) = (channel.peer().to_owned(), outgoing.clone());
-        let strand = Strand { number, incoming, outgoing: outgoing.clone() };
-        // A thread that cannot start drops `finish`, which the receiver sees.
-        let _ = std::thread::Builder::new().name("strand".into()).spawn(move || {
-            let result = block_on(work(Channel::new(name, strand)));
-            if result.is_ok() {
-                let _ = block_on(last.send(vec![number]));
+        let (peer, outgoing) = (channel.peer().to_owned(), outgoing.clone());
+        waiting.push_back(async move || {
+            if !finish.is_canceled() {
+                let strand = Strand { number, incoming: Rc::new(incoming.into()), outgoing };
+                let _ = finish.send(strand.carry(peer, work).await);
             }
-            let _ = finish.send(result);
         });
         inboxes.push(Some(inbox));
         results.push(async {
@@ -76,6 +80,7 @@ pub(crate) async fn run<T: Send + 'static>(
         });
     }
     drop(outgoing);
+    end.start(waiting);
 
     let duplex = channel.duplex();
     let send = async {
@@ -84,20 +89,48 @@ pub(crate) async fn run<T: Send + 'static>(
         }
         Ok(())
     };
-    Ok(try_join3(deliver(&duplex, peer, &mut inboxes), send, try_join_all(results)).await?.2)
+    Ok(try_join3(deliver(&duplex, &end, &mut inboxes), send, try_join_all(results)).await?.2)
+}
+
+impl End {
+    /// Starts threads that take `tasks` in turn. If none starts, the tasks are dropped.
+    fn start(&self, tasks: VecDeque<impl AsyncFnOnce() + Send + 'static>) {
+        let (count, tasks) = (tasks.len(), Arc::new(Mutex::new(tasks)));
+        for thread in 0..count {
+            let lease = match self {
+                End::Server(host) if thread > 0 => host.spare_thread(),
+                _ => Some(Box::new(()) as _),
+            };
+            let Some(lease) = lease else { break };
+            let (end, tasks) = (self.clone(), tasks.clone());
+            let _ = std::thread::Builder::new().name("strand".into()).spawn(move || {
+                let next = || tasks.lock().ok()?.pop_front();
+                let work = async {
+                    while let Some(task) = next() {
+                        task().await;
+                    }
+                };
+                match end {
+                    End::Client => block_on(work),
+                    End::Server(host) => host.block_on(Box::pin(work)),
+                }
+                drop(lease);
+            });
+        }
+    }
 }
 
 /// Passes each message on to its strand, until the peer has ended them all.
 async fn deliver(
     duplex: &Duplex<'_>,
-    peer: Peer,
+    end: &End,
     inboxes: &mut [Option<mpsc::Sender<Vec<u8>>>],
 ) -> Result<(), Error> {
     while inboxes.iter().any(Option::is_some) {
         let mut message = duplex.receive().await?;
         let slot = message.last().and_then(|&number| inboxes.get_mut(usize::from(number)));
         let Some(slot @ Some(_)) = slot else {
-            return Err(stray(&duplex.channel(), peer, &message));
+            return Err(stray(&duplex.channel(), end, &message));
         };
         message.pop();
         match slot {
@@ -109,28 +142,48 @@ async fn deliver(
     Ok(())
 }
 
-/// The error for a message that belongs to no strand.
-fn stray(channel: &Channel, peer: Peer, message: &[u8]) -> Error {
-    match (peer, decode(message)) {
-        (Peer::Server, Ok(Reply::Refused(refusal))) => {
+/// The error for a message that belongs to no strand. Only a server may break off with a refusal.
+fn stray(channel: &Channel, end: &End, message: &[u8]) -> Error {
+    match (end, decode(message)) {
+        (End::Client, Ok(Reply::Refused(refusal))) => {
             Error::Refused { server: channel.peer().into(), refusal }
         }
         _ => channel.violation("a message belongs to no strand of the search").into(),
     }
 }
 
-/// One thread's transport.
+/// One conversation's transport.
+#[derive(Clone)]
 struct Strand {
     number: u8,
-    incoming: mpsc::Receiver<Vec<u8>>,
+    incoming: Rc<RefCell<mpsc::Receiver<Vec<u8>>>>,
     outgoing: mpsc::Sender<Vec<u8>>,
+}
+
+impl Strand {
+    /// Does `work`, ends the strand, and waits until the `peer` ends it too.
+    async fn carry<T>(
+        mut self,
+        peer: String,
+        work: impl AsyncFnOnce(Channel) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let result = work(Channel::new(&peer, self.clone())).await?;
+        let _ = self.send(Vec::new()).await;
+        match self.next().await {
+            None => Ok(result),
+            Some(_) => {
+                let problem = "a strand of the search goes on after its end".into();
+                Err(engine::Error::Protocol { peer, problem }.into())
+            }
+        }
+    }
 }
 
 impl Stream for Strand {
     type Item = Result<Vec<u8>, Fault>;
 
-    fn poll_next(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Option<Self::Item>> {
-        self.incoming.poll_next_unpin(context).map(|message| message.map(Ok))
+    fn poll_next(self: Pin<&mut Self>, context: &mut Context) -> Poll<Option<Self::Item>> {
+        self.incoming.borrow_mut().poll_next_unpin(context).map(|message| message.map(Ok))
     }
 }
 
@@ -156,55 +209,4 @@ impl Sink<Vec<u8>> for Strand {
 }
 
 #[cfg(test)]
-mod tests {
-    use futures::future::join;
-
-    use super::*;
-    use crate::message::encode;
-
-    /// Strands that each send `count` messages before they read as many, and return the last.
-    async fn swap(channel: &mut Channel, peer: Peer, count: u8) -> Result<Vec<Vec<u8>>, Error> {
-        let work = |strand: u8| {
-            async move |mut channel: Channel| {
-                let mut last = Vec::new();
-                for index in 0..count {
-                    channel.send(vec![peer as u8, strand, index]).await?;
-                }
-                for _ in 0..count {
-                    last = channel.receive().await?;
-                }
-                Ok(last)
-            }
-        };
-        run(channel, peer, (0..3).map(work).collect()).await
-    }
-
-    #[test]
-    fn each_strand_hears_its_own_peer_and_later_messages_are_left() {
-        let (mut near, mut far) = Channel::pair("near", "far");
-        let then_more = async {
-            swap(&mut far, Peer::Server, 40).await.unwrap();
-            far.send(vec![0]).await.unwrap();
-        };
-        let (heard, ()) = block_on(join(swap(&mut near, Peer::Client, 40), then_more));
-        assert_eq!(heard.unwrap(), [[1, 0, 39], [1, 1, 39], [1, 2, 39]]);
-        assert_eq!(block_on(near.receive()).unwrap(), [0]);
-    }
-
-    #[test]
-    fn a_peer_that_strays_ends_the_run_with_its_reason() {
-        let refusal = encode(&Reply::Refused(Refusal::new(codes::STORAGE, "the disk is full")));
-        for (peer, messages, code) in [
-            (Peer::Client, vec![vec![]], codes::PROTOCOL_ERROR),
-            (Peer::Client, vec![vec![1, 3]], codes::PROTOCOL_ERROR),
-            (Peer::Client, vec![vec![5, 0], vec![0], vec![5, 0]], codes::PROTOCOL_ERROR),
-            (Peer::Client, vec![vec![1]], codes::CONNECTION_CLOSED),
-            (Peer::Client, vec![refusal.clone()], codes::PROTOCOL_ERROR),
-            (Peer::Server, vec![refusal], codes::STORAGE),
-        ] {
-            let (mut near, mut far) = Channel::pair("near", "far");
-            messages.into_iter().for_each(|message| block_on(far.send(message)).unwrap());
-            assert_eq!(block_on(swap(&mut near, peer, 1)).unwrap_err().code(), code);
-        }
-    }
-}
+mod tests;
