@@ -6,7 +6,7 @@
 
 use std::ops::{BitAnd, BitXor, BitXorAssign};
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast};
 use veilprint_circuit::engine::{Bits, Error, Secret, os_random};
 use zeroize::{DefaultIsZeroes, Zeroizing};
 
@@ -31,12 +31,12 @@ impl Label {
 
     #[inline]
     pub fn from_bytes(bytes: [u8; 16]) -> Label {
-        bytemuck::cast(bytes)
+        cast(bytes)
     }
 
     #[inline]
     pub fn to_bytes(self) -> [u8; 16] {
-        bytemuck::cast(self)
+        cast(self)
     }
 
     /// The bit at `index`, as 0 or 1.
@@ -57,6 +57,10 @@ impl BitXor for Label {
 
     #[inline]
     fn bitxor(self, other: Label) -> Label {
+        // For WebAssembly, the compiler would keep the halves apart.
+        #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+        return cast(cast::<_, crate::simd::Duo>(self) ^ cast(other));
+        #[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
         Label([self.0[0] ^ other.0[0], self.0[1] ^ other.0[1]])
     }
 }

@@ -121,7 +121,7 @@ impl<R: Role> Run<'_, R> {
     async fn finish_group(&mut self, kind: Kind) -> Result<(), Error> {
         let len = kind.table_bytes(self.group.len as u64) as usize;
         let tables = self.tables.next(self.channel, len).await?;
-        let compute = |lanes: Lanes| self.role.and(kind, &mut self.hashes, lanes, tables);
+        let compute = &mut |lanes: Lanes| self.role.and(kind, &mut self.hashes, lanes, tables);
         self.wires.compute(&mut self.group, compute);
         Ok(())
     }
@@ -133,7 +133,7 @@ impl<R: Role> Run<'_, R> {
 
 impl<R: Role> Machine for Run<'_, R> {
     fn linear(&mut self, gates: &[Linear]) {
-        gates.iter().for_each(|gate| self.wires.apply(gate));
+        self.wires.apply_all(gates);
     }
 
     async fn and(&mut self, gates: &[And]) -> Result<(), Error> {

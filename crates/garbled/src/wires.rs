@@ -1,4 +1,7 @@
 //! The labels of a run's wires: gates that need no table, and the grouping of those that do.
+//!
+//! The loops here are neither generic nor inlined. Otherwise they would be compiled as part of the
+//! caller's crate, which for a browser is built for size.
 
 use std::ops::Range;
 
@@ -59,8 +62,14 @@ impl Wires {
         rest
     }
 
+    /// Runs `gates` in order.
+    #[inline(never)]
+    pub fn apply_all(&mut self, gates: &[Linear]) {
+        gates.iter().for_each(|gate| self.apply(gate));
+    }
+
     #[inline]
-    pub fn apply(&mut self, &Linear { out, ref operation }: &Linear) {
+    fn apply(&mut self, &Linear { out, ref operation }: &Linear) {
         let (batch, one) = (self.batch, self.one);
         match *operation {
             Operation::Not(a) => self.memory.combine(out, [a, a], |&a, _| a ^ one),
@@ -94,8 +103,8 @@ impl Wires {
     }
 
     /// Lets `compute` work on the lanes of `group`, and empties the group.
-    #[inline]
-    pub fn compute(&mut self, group: &mut Group, compute: impl FnOnce(Lanes)) {
+    #[inline(never)]
+    pub fn compute(&mut self, group: &mut Group, compute: &mut dyn FnMut(Lanes)) {
         if let [(gate, lanes)] = &group.pieces[..] {
             self.memory.write(gate.out, |memory, out| {
                 let [a, b] = gate.operands.map(|wire| &memory.get(wire)[lanes.clone()]);
@@ -128,6 +137,9 @@ impl Vectorised for Xor<'_> {
     #[inline(always)]
     fn run<W: Words>(self) {
         let Lanes { a, b, out } = self.0;
+        if W::GATES == 1 {
+            return out.iter_mut().zip(a.iter().zip(b)).for_each(|(out, (&a, &b))| *out = a ^ b);
+        }
         // As plain words, the compiler takes several labels at once.
         let [a, b] = [a, b].map(bytemuck::cast_slice::<_, u64>);
         for ((out, a), b) in bytemuck::cast_slice_mut::<_, u64>(out).iter_mut().zip(a).zip(b) {

@@ -65,7 +65,9 @@ impl Words for Duo {
 
     #[inline(always)]
     fn signs(self, _: Masks) -> Duo {
-        Duo(i64x2_shr(self.0, 63))
+        // Processors have no such shift of 64 bits, and engines make a long job of it.
+        let signs = i32x4_shr(self.0, 31);
+        Duo(i32x4_shuffle::<1, 1, 3, 3>(signs, signs))
     }
 
     #[inline(always)]
