@@ -31,7 +31,7 @@ function obey(port) {
 
 /**
  * Opens a blank page with dist/ and `files` beside it. Chromium ends with this process's group.
- * @param {string} profile An empty folder. @param {Record<string, string>} [files]
+ * @param {string} profile An empty folder. @param {Record<string, string | Buffer>} [files]
  */
 export async function openPage(profile, files) {
   const control = new WebSocketServer({ host: "127.0.0.1", port: 0 });

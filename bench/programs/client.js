@@ -100,20 +100,18 @@ async function watch(client, { pids, score }) {
       cost: result.cost,
       count: times.length,
       ms: median(times),
-      least: Math.min(...times),
       clientCpu: (client.cpu() - cpu) / times.length,
       serverCpu: pids.map((pid, at) => (cpuOf(pid) - (servers[at] ?? 0)) / times.length),
     };
   }
   const first = await series(0);
   const later = first.ms > TOO_LONG ? undefined : await series(BUDGET);
-  const { ms, least, clientCpu, serverCpu, cost } = later ?? first;
+  const { ms, clientCpu, serverCpu, cost } = later ?? first;
   return {
     runs: 1 + (later?.count ?? 0),
     first: first.cost,
     last: cost,
     ms,
-    least,
     clientCpu,
     serverCpu,
     clientPeak: client.peak(),

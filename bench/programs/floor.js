@@ -1,50 +1,96 @@
-// Times a worker in Chromium receiving so many bytes over a WebSocket, and doing nothing with them.
+// In one Chromium page, times garbled verifications in turn with a worker that only receives as
+// many bytes, and with one that hashes them too. Taking turns puts all under the same load.
 
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { join } from "node:path";
 import { WebSocketServer } from "ws";
+import { startEngine } from "../../scripts/lib/servers.js";
+import { root } from "../../scripts/lib/shell.js";
 import { openPage } from "../lib/browser.js";
 import { answer } from "../lib/program.js";
 import { listen } from "../lib/relay.js";
-import { median } from "../lib/report.js";
+
+/** @typedef {{ bytes: number, verifying: number, receiving: number, hashing: number }} Turn */
 
 /** The size of the garbler's messages. */
 const MESSAGE = 64 * 1024;
-const REPEATS = 25;
+const TURNS = 40;
 
 /**
- * The worker's code: it asks for the bytes again and again.
- * @param {string} url @param {number} bytes @param {number} repeats
+ * The worker's code. Told of some bytes, it asks `url` for them and answers with the time taken.
+ * @param {string} url @param {string} glue
  */
-function receive(url, bytes, repeats) {
+async function receive(url, glue) {
+  const { default: load, hash } = await import(glue);
+  await load();
   const socket = Object.assign(new WebSocket(url), { binaryType: "arraybuffer" });
-  const times = /** @type {number[]} */ ([]);
-  let [started, left] = [0, 0];
-  function request() {
-    [started, left] = [performance.now(), bytes];
-    socket.send("");
-  }
-  socket.onopen = request;
-  socket.onmessage = ({ data }) => {
-    left -= data.byteLength;
-    if (left > 0) return;
-    if (times.push(performance.now() - started) < repeats) request();
-    else postMessage(times);
+  socket.onopen = () => postMessage(0);
+  self.onmessage = ({ data: { bytes, hashed } }) => {
+    let [started, left] = [performance.now(), bytes];
+    socket.send(String(bytes));
+    socket.onmessage = ({ data }) => {
+      if (hashed) hash(new Uint8Array(data));
+      left -= data.byteLength;
+      if (left === 0) postMessage(performance.now() - started);
+    };
   };
 }
 
-await answer(async (/** @type {{ bytes: number, scratch: string }} */ { bytes, scratch }) => {
-  const message = Buffer.alloc(MESSAGE);
-  const server = createServer();
+/**
+ * The page's code.
+ * @param {{ from: string, urls: string[], prints: string[], turns: number }} job
+ * @returns {Promise<Turn[]>}
+ */
+async function takeTurns({ from, urls, prints: [first = "", second = ""], turns }) {
+  /** @type {typeof import("veilprint")} */
+  const { connect, readTemplate } = await import(from);
+  const [client, probe] = [await connect(urls), await readTemplate(second)];
+  await client.enroll("id", await readTemplate(first));
+  const worker = new Worker("/receive.js", { type: "module" });
+  const reply = () =>
+    new Promise((resolve) => {
+      worker.onmessage = ({ data }) => resolve(data);
+    });
+  await reply();
+  const times = [];
+  while (times.length < turns) {
+    const { ms: verifying, bytes } = (await client.verify("id", probe)).cost;
+    worker.postMessage({ bytes, hashed: true });
+    const hashing = await reply();
+    worker.postMessage({ bytes, hashed: false });
+    times.push({ bytes, verifying, hashing, receiving: await reply() });
+  }
+  return times;
+}
+
+/** The port of a server that sends as many bytes as it is asked for. */
+function source() {
+  const [message, server] = [Buffer.alloc(MESSAGE), createServer()];
   new WebSocketServer({ server }).on("connection", (socket) =>
-    socket.on("message", () => {
-      for (let left = bytes; left > 0; left -= MESSAGE) socket.send(message.subarray(0, left));
+    socket.on("message", (bytes) => {
+      for (let left = Number(bytes); left > 0; left -= MESSAGE) {
+        socket.send(message.subarray(0, left));
+      }
     }),
   );
-  const port = await listen(server);
-  const code = `(${receive})("ws://127.0.0.1:${port}", ${bytes}, ${REPEATS})`;
-  const page = await openPage(scratch, { "/receive.js": code });
-  const times = await page.evaluate(
-    'new Promise((resolve) => (new Worker("/receive.js").onmessage = ({ data }) => resolve(data)))',
-  );
-  return { ms: median(times), least: Math.min(...times) };
+  return listen(server);
+}
+
+await answer(async (/** @type {{ bound: string, scratch: string }} */ { bound, scratch }) => {
+  const [engine, port] = [await startEngine("garbled"), await source()];
+  try {
+    const page = await openPage(scratch, {
+      "/receive.js": `(${receive})("ws://127.0.0.1:${port}", "/hashing.js")`,
+      "/hashing.js": readFileSync(join(bound, "hashing.js")),
+      "/hashing_bg.wasm": readFileSync(join(bound, "hashing_bg.wasm")),
+    });
+    const sample = (/** @type {string} */ name) =>
+      readFileSync(join(root, "samples", name), "utf8");
+    const prints = ["loop_1.json", "loop_2.json"].map(sample);
+    const job = { from: "/index.js", urls: engine.urls, prints, turns: TURNS };
+    return await page.evaluate(`(${takeTurns})(${JSON.stringify(job)})`);
+  } finally {
+    await engine.stop();
+  }
 });

@@ -1,35 +1,37 @@
 // A garbled `guided` verification in Chromium, beside the least that its bytes could take there.
 
-import { measure } from "../lib/measure.js";
-import { ask, newFolder } from "../lib/processes.js";
-import { duration, figure, size, table } from "../lib/report.js";
-import { wasmRates } from "./rates.js";
+import { join } from "node:path";
+import { bindgenTool, wasmOutDir } from "../../scripts/lib/wasm.js";
+import { ask, execute, newFolder } from "../lib/processes.js";
+import { duration, median, size, table } from "../lib/report.js";
 
-/** The evaluator spends three blocks on an AND's 24.6 bytes, and two on any other 16. */
-const BYTES_A_BLOCK = 8;
+/** @typedef {import("../programs/floor.js").Turn} Turn */
+
+const EXAMPLE = ["-p", "veilprint-garbled", "--features", "bench", "--example", "hashing"];
+
+/** The turns in which the JIT is still at work. */
+const WARMING = 4;
 
 export async function floor() {
-  const real = await measure({ algorithm: "guided", engine: "garbled", client: "Chromium" });
-  const { bytes } = real.last;
-  /** @type {{ ms: number, least: number }} */
-  const receiving = await ask("receive.js", { bytes, scratch: newFolder() });
-  const { blocks } = await wasmRates();
-  const hashing = (1000 * bytes) / BYTES_A_BLOCK / blocks;
-  // The rate of AES is a best time, so it is set beside best times.
-  const floor = receiving.least + hashing;
-  /** @type {[string, number, number?][]} */
-  const times = [
-    [`receiving ${size(bytes)} over a WebSocket`, receiving.least, receiving.ms],
-    [`hashing them, at ${figure(blocks / 1e6)} million AES blocks a second`, hashing],
-    ["the floor: one after the other", floor],
-    ["a `guided` verification", real.least, real.ms],
-    ["the first on a new page and connection", real.first.ms],
+  const [bound, built] = [newFolder(), join(wasmOutDir, "examples", "hashing.wasm")];
+  await execute("npm", ["run", "--silent", "cargo-wasm", "--", "build", ...EXAMPLE]);
+  await execute(bindgenTool("wasm-bindgen"), ["--target", "web", "--out-dir", bound, built]);
+  /** @type {Turn[]} */
+  const turns = (await ask("floor.js", { bound, scratch: newFolder() })).slice(WARMING);
+  /** @type {[string, keyof Turn][]} */
+  const rows = [
+    [`receiving ${size(turns[0]?.bytes ?? 0)} over a WebSocket`, "receiving"],
+    ["the floor: receiving and hashing them", "hashing"],
+    ["a `guided` verification", "verifying"],
   ];
   await table(
-    ["in Chromium", "least time", "times the floor", "median time"],
-    times.map(([name, least, median]) => [
+    [`in Chromium, medians of ${turns.length} turns`, "time", "times the floor of its turn"],
+    rows.map(([name, key]) => [
       [name],
-      async () => [duration(least), (least / floor).toFixed(2), median ? duration(median) : "–"],
+      async () => [
+        duration(median(turns.map((turn) => turn[key]))),
+        median(turns.map((turn) => turn[key] / turn.hashing)).toFixed(2),
+      ],
     ]),
   );
 }

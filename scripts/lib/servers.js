@@ -51,7 +51,7 @@ export async function startEngine(engine) {
  * @param {string} folder
  * @param {object} [options]
  * @param {number} [options.port] By default, any that is free.
- * @param {Record<string, string>} [options.files] Texts that take the place of files, by path.
+ * @param {Record<string, string | Buffer>} [options.files] Contents that take the place of files, by path.
  * @param {Record<string, string>} [options.headers] Headers for every response.
  */
 export async function serveFolder(folder, { port = 0, files = {}, headers = {} } = {}) {
