@@ -154,6 +154,52 @@ test("a link that is cut is an error, and the next call works", async (t) => {
   assert.ok(message.includes(new URL(relay.url).host), message);
 });
 
+/** Refuses one path at once, as a browser does `ws://` from a secure page. */
+const MIXED_CONTENT = `self.WebSocket = class extends WebSocket {
+  constructor(url) {
+    if (url.endsWith("/mixed")) throw new Error("insecure");
+    super(url);
+  }
+};`;
+
+for (const [how, prelude, workers] of [
+  ["a second worker holds the sockets", "", 2],
+  ["with no nested workers, the first holds the sockets", "self.Worker = undefined;", 1],
+  ["a second worker that fails is done without", 'if (self.name !== "veilprint") fail();', null],
+]) {
+  test(`${how}, and a server that is not there is explained`, async (t) => {
+    const script =
+      prelude + MIXED_CONTENT + readFileSync(`${root}/dist/veilprint/worker.js`, "utf8");
+    const files = { "/index.html": "", "/veilprint/worker.js": script };
+    const [home, gone] = [await serveFolder(`${root}/dist`, { files }), await serveFolder("none")];
+    await gone.stop();
+    t.after(home.stop);
+    // The failing worker's error is the page's too, as far as Playwright can tell.
+    const page = await browser.newPage();
+    t.after(() => page.close());
+    await page.goto(home.url);
+    const seen = await page.evaluate(
+      async ([url, absent, reference, probe]) => {
+        const { connect } = await import("/index.js");
+        const client = await connect(url);
+        await client.enroll("held", reference);
+        const failures = await Promise.all(
+          [absent, `${url}/mixed`].map((url) => connect(url).catch((error) => error)),
+        );
+        const { match } = await client.verify("held", probe, { algorithm: "spectral" });
+        return [
+          match,
+          ...failures.map(({ code }) => code),
+          failures[1].message.includes("insecure"),
+        ];
+      },
+      [servers.garbled.urls[0], gone.url.replace("http", "ws"), ...prints],
+    );
+    assert.deepEqual(seen, [true, "connection-failed", "connection-failed", true]);
+    if (workers) assert.equal(page.workers().length, workers);
+  });
+}
+
 for (const file of ["worker.js", "core.wasm"]) {
   test(`a failure to load ${file} is explained, and not remembered`, async (t) => {
     const page = await openPage(t, browser, site.url);

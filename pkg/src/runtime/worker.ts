@@ -3,6 +3,7 @@
 import { toFailure } from "./failure.js";
 import type { Question, Reply, Request } from "./messages.js";
 import { type Arguments, type Name, operate, type Platform } from "./operations.js";
+import { holdSockets, openSocket, prepareSockets, SOCKET_WORKER } from "./sockets.js";
 import type { Task } from "./task.js";
 
 interface Call {
@@ -11,13 +12,16 @@ interface Call {
 }
 
 const calls = new Map<number, Call>();
-const platform: Platform = { read, pause, openSocket: (url) => new WebSocket(url) };
+const platform: Platform = { read, pause, openSocket };
 
-self.onmessage = ({ data: request }: MessageEvent<Request>) => {
+if (self.name === SOCKET_WORKER) holdSockets();
+else self.onmessage = hear;
+
+function hear({ data: request }: MessageEvent<Request>): void {
   if (request.type === "start") void start(request);
   else if (request.type === "answer") calls.get(request.id)?.deliver?.(request.answer);
   else end(request.id);
-};
+}
 
 async function start(request: Request & { type: "start" }): Promise<void> {
   const { id, name, args, modules, followed } = request;
@@ -39,6 +43,7 @@ async function start(request: Request & { type: "start" }): Promise<void> {
     token: () => ask("token"),
   };
   try {
+    if (name === "connect") await prepareSockets();
     const result = await operate(platform, modules, name, args as Arguments<Name>, task);
     post({ id, type: "done", result });
   } catch (thrown) {
