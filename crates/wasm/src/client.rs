@@ -12,7 +12,8 @@ use crate::{
     convert::{self, Failure, plain},
     files::template,
     task::Task,
-    transport::{Socket, Timed, Timeout},
+    timed::{Timed, Timeout},
+    transport::Socket,
 };
 
 /// Reaches the servers on behalf of whichever call has the client.

@@ -8,7 +8,8 @@ use crate::{
     convert::{self, Failure, plain},
     files::template,
     task::Task,
-    transport::{Relay, Timed, Timeout},
+    timed::{Timed, Timeout},
+    transport::Relay,
 };
 
 fn engine(json: &str) -> Result<Engine, Failure> {

@@ -8,6 +8,7 @@ mod compare;
 mod convert;
 mod files;
 mod task;
+mod timed;
 mod transport;
 
 use convert::Failure;

@@ -5,18 +5,16 @@ use std::{
     task::{Context, Poll, ready},
 };
 
-use futures::{FutureExt, Sink, Stream, StreamExt};
+use futures::{FutureExt, Sink, StreamExt};
 use gloo_net::websocket::{Message, WebSocketError, futures::WebSocket};
-use gloo_timers::future::TimeoutFuture;
 use js_sys::{Reflect, Uint8Array};
-use serde::Deserialize;
 use veilprint_session::Fault;
 use wasm_bindgen::{JsCast, JsValue};
 use wasm_bindgen_futures::JsFuture;
 
 use crate::task::Task;
 
-/// Carries messages, and would wait for ever. [`Timed`] makes a transport of it.
+/// Carries messages, and would wait for ever. [`Timed`](crate::timed::Timed) makes a transport of it.
 pub trait Carrier: Unpin {
     /// Waits until it can send.
     fn poll_open(&mut self, context: &mut Context) -> Poll<()>;
@@ -26,82 +24,6 @@ pub trait Carrier: Unpin {
 
     /// Waits for a message.
     fn poll_receive(&mut self, context: &mut Context) -> Poll<Result<Vec<u8>, Fault>>;
-}
-
-/// How many milliseconds a peer may stay silent.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "f64")]
-pub struct Timeout(u32);
-
-impl TryFrom<f64> for Timeout {
-    type Error = &'static str;
-
-    fn try_from(ms: f64) -> Result<Timeout, Self::Error> {
-        // A longer JavaScript timer would fire at once.
-        match (1.0..=f64::from(i32::MAX)).contains(&ms) {
-            true => Ok(Timeout(ms as u32)),
-            false => Err("give milliseconds, from 1 to 2147483647"),
-        }
-    }
-}
-
-/// A transport that gives up on a peer that is silent for too long.
-pub struct Timed<C> {
-    carrier: C,
-    timeout: Timeout,
-    waiting: Option<TimeoutFuture>,
-}
-
-impl<C: Carrier> Timed<C> {
-    /// Waits at most `timeout` at a time on `carrier`.
-    pub fn new(carrier: C, timeout: Timeout) -> Self {
-        Timed { carrier, timeout, waiting: None }
-    }
-
-    fn in_time<T>(&mut self, poll: Poll<T>, context: &mut Context) -> Poll<Result<T, Fault>> {
-        let result = match poll {
-            Poll::Ready(value) => Ok(value),
-            Poll::Pending => {
-                let timer = self.waiting.get_or_insert_with(|| TimeoutFuture::new(self.timeout.0));
-                ready!(timer.poll_unpin(context));
-                Err(Fault::TimedOut)
-            }
-        };
-        self.waiting = None;
-        Poll::Ready(result)
-    }
-}
-
-impl<C: Carrier> Stream for Timed<C> {
-    type Item = Result<Vec<u8>, Fault>;
-
-    fn poll_next(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Option<Self::Item>> {
-        let message = self.carrier.poll_receive(context);
-        self.in_time(message, context).map(|message| Some(message.flatten()))
-    }
-}
-
-impl<C: Carrier> Sink<Vec<u8>> for Timed<C> {
-    type Error = Fault;
-
-    fn poll_ready(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Result<(), Fault>> {
-        let open = self.carrier.poll_open(context);
-        self.in_time(open, context)
-    }
-
-    fn start_send(mut self: Pin<&mut Self>, message: Vec<u8>) -> Result<(), Fault> {
-        self.carrier.send(Uint8Array::from(&message[..]));
-        Ok(())
-    }
-
-    fn poll_flush(self: Pin<&mut Self>, _: &mut Context) -> Poll<Result<(), Fault>> {
-        Poll::Ready(Ok(()))
-    }
-
-    /// A socket closes when it is dropped, and the caller's own channel is the caller's to close.
-    fn poll_close(self: Pin<&mut Self>, _: &mut Context) -> Poll<Result<(), Fault>> {
-        Poll::Ready(Ok(()))
-    }
 }
 
 /// A WebSocket to a server.
