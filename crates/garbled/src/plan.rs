@@ -62,10 +62,13 @@ impl Stretch {
             match *step {
                 Step::Linear(_) => {}
                 Step::And(ref gates) => {
-                    for kind in Kind::ALL {
-                        let lanes: u64 = kind.among(gates).map(|g| u64::from(g.out.lanes)).sum();
-                        stretch.table_bytes += kind.table_bytes(lanes * batch as u64);
+                    let mut lanes = [0; Kind::ALL.len()];
+                    for &gate in gates {
+                        lanes[Kind::of(gate).0 as usize] +=
+                            u64::from(gate.out.lanes) * batch as u64;
                     }
+                    let bytes = Kind::ALL.map(|kind| kind.table_bytes(lanes[kind as usize]));
+                    stretch.table_bytes += bytes.iter().sum::<u64>();
                 }
                 Step::Toss(ref coins) => {
                     for coin in coins {

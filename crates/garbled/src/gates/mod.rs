@@ -22,18 +22,22 @@ impl Kind {
     /// The order in which a step's gates run.
     pub const ALL: [Kind; 3] = [Kind::Secret, Kind::GarblerKnows, Kind::EvaluatorKnows];
 
+    /// The kind of `gate`, and the gate with its known operand second.
+    #[inline(always)]
+    pub fn of(And { out, operands: [a, b] }: And) -> (Kind, And) {
+        let (kind, operands) = match (a.known, b.known) {
+            (_, Known::Reference) => (Kind::GarblerKnows, [a, b]),
+            (Known::Reference, _) => (Kind::GarblerKnows, [b, a]),
+            (_, Known::Probe) => (Kind::EvaluatorKnows, [a, b]),
+            (Known::Probe, _) => (Kind::EvaluatorKnows, [b, a]),
+            _ => (Kind::Secret, [a, b]),
+        };
+        (kind, And { out, operands })
+    }
+
     /// The gates of this kind, each with its known operand second.
     pub fn among(self, gates: &[And]) -> impl Iterator<Item = And> {
-        gates.iter().filter_map(move |&And { out, operands: [a, b] }| {
-            let (kind, operands) = match (a.known, b.known) {
-                (_, Known::Reference) => (Kind::GarblerKnows, [a, b]),
-                (Known::Reference, _) => (Kind::GarblerKnows, [b, a]),
-                (_, Known::Probe) => (Kind::EvaluatorKnows, [a, b]),
-                (Known::Probe, _) => (Kind::EvaluatorKnows, [b, a]),
-                _ => (Kind::Secret, [a, b]),
-            };
-            (kind == self).then_some(And { out, operands })
-        })
+        gates.iter().map(|&gate| Kind::of(gate)).filter(move |of| of.0 == self).map(|of| of.1)
     }
 
     /// The bytes in the tables of `count` gates.
