@@ -73,14 +73,14 @@ impl Wires {
         let (batch, one) = (self.batch, self.one);
         match *operation {
             Operation::Not(a) => self.memory.combine(out, [a, a], |&a, _| a ^ one),
-            Operation::Xor(a, b) => self.memory.write(out, |memory, out| {
+            Operation::Xor(a, b) => self.memory.fill(out, |memory, out| {
                 widest(out.len(), Xor(Lanes { a: memory.get(a), b: memory.get(b), out }));
             }),
-            Operation::Gather(ref sources, ref map) => self.memory.write(out, |memory, out| {
+            Operation::Gather(ref sources, ref map) => self.memory.fill(out, |memory, out| {
                 let scaled = |lanes: u32| lanes as usize * batch;
                 let from =
                     |source: u32, lane| &memory.get(sources[source as usize])[scaled(lane)..];
-                let mut rest = &mut out[..];
+                let mut rest = out;
                 for &run in map.runs() {
                     let (Run::Copy { count, .. }
                     | Run::Repeat { count, .. }
@@ -106,7 +106,7 @@ impl Wires {
     #[inline(never)]
     pub fn compute(&mut self, group: &mut Group, compute: &mut dyn FnMut(Lanes)) {
         if let [(gate, lanes)] = &group.pieces[..] {
-            self.memory.write(gate.out, |memory, out| {
+            self.memory.fill(gate.out, |memory, out| {
                 let [a, b] = gate.operands.map(|wire| &memory.get(wire)[lanes.clone()]);
                 compute(Lanes { a, b, out: &mut out[lanes.clone()] });
             });

@@ -84,6 +84,9 @@ impl<'a> Run<'a> {
             for (plane, bits) in self.planes.iter_mut().zip(&share.planes) {
                 match plane.words.get_mut(wire) {
                     [word] => *word = bits.read(start, len),
+                    [low, high] => {
+                        (*low, *high) = (bits.read(start, 64), bits.read(start + 64, len - 64))
+                    }
                     _ => plane.load(wire, bits, start),
                 }
             }

@@ -1,21 +1,28 @@
 //! Where an engine keeps the values of wires.
 
+use std::mem::take;
+
+use smallvec::SmallVec;
 use zeroize::Zeroize;
 
 use super::Bits;
 use crate::program::{Linear, Operation, Program, Run, Wire};
 
+/// Most slots of a single comparison are a word or two, which are not worth an allocation.
+type Slot<T> = SmallVec<[T; 2]>;
+
 /// A buffer for each slot of a program, wiped when dropped.
 pub struct Memory<T: Zeroize> {
-    slots: Vec<Vec<T>>,
+    slots: Vec<Slot<T>>,
+    /// Stands in for a short slot where a vector is needed.
+    spare: Vec<T>,
 }
 
 impl<T: Zeroize + Clone + Default> Memory<T> {
     /// Makes every slot as long as `size` says for its number of lanes.
     pub fn new(program: &Program, size: impl Fn(usize) -> usize) -> Self {
-        Memory {
-            slots: program.slots.iter().map(|&lanes| vec![T::default(); size(lanes)]).collect(),
-        }
+        let slot = |&lanes: &usize| Slot::from_elem(T::default(), size(lanes));
+        Memory { slots: program.slots.iter().map(slot).collect(), spare: Vec::new() }
     }
 
     /// The buffer of `wire`.
@@ -32,16 +39,34 @@ impl<T: Zeroize + Clone + Default> Memory<T> {
 
     /// Lets `compute` fill the buffer of `out` while it reads the others.
     #[inline]
+    pub fn fill(&mut self, out: Wire, compute: impl FnOnce(&Self, &mut [T])) {
+        let mut slot = take(&mut self.slots[out.slot as usize]);
+        compute(self, &mut slot);
+        self.slots[out.slot as usize] = slot;
+    }
+
+    /// As [`fill`](Memory::fill), for a `compute` that builds the buffer up as a vector.
+    #[inline]
     pub fn write(&mut self, out: Wire, compute: impl FnOnce(&Self, &mut Vec<T>)) {
-        let mut buffer = std::mem::take(&mut self.slots[out.slot as usize]);
-        compute(self, &mut buffer);
-        self.slots[out.slot as usize] = buffer;
+        let slot = take(&mut self.slots[out.slot as usize]);
+        self.slots[out.slot as usize] = if slot.spilled() {
+            let mut buffer = slot.into_vec();
+            compute(self, &mut buffer);
+            Slot::from_vec(buffer)
+        } else {
+            let mut buffer = take(&mut self.spare);
+            buffer.clear();
+            buffer.extend_from_slice(&slot);
+            compute(self, &mut buffer);
+            self.spare = buffer;
+            Slot::from(&self.spare[..])
+        };
     }
 
     /// Sets each element of `out` to `combine` of those of `a` and `b`.
     #[inline]
     pub fn combine(&mut self, out: Wire, [a, b]: [Wire; 2], combine: impl Fn(&T, &T) -> T) {
-        self.write(out, |memory, out| {
+        self.fill(out, |memory, out| {
             for ((out, a), b) in out.iter_mut().zip(memory.get(a)).zip(memory.get(b)) {
                 *out = combine(a, b);
             }
@@ -52,6 +77,7 @@ impl<T: Zeroize + Clone + Default> Memory<T> {
 impl<T: Zeroize> Drop for Memory<T> {
     fn drop(&mut self) {
         self.slots.iter_mut().flatten().for_each(Zeroize::zeroize);
+        self.spare.zeroize();
     }
 }
 
@@ -123,7 +149,7 @@ impl Plane {
 
     fn fill(&mut self, wire: Wire, append: impl FnOnce(&Memory<u64>, &mut Bits)) {
         self.words.write(wire, |memory, words| {
-            let mut bits = Bits::reusing(std::mem::take(words));
+            let mut bits = Bits::reusing(take(words));
             append(memory, &mut bits);
             *words = bits.into_words();
         });
