@@ -31,9 +31,14 @@ const taken = new Map();
 export function measure(which) {
   const { algorithm, maxMinutiae, engine, client, network } = which;
   const key = JSON.stringify([algorithm, maxMinutiae, engine, client, network]);
-  const figures = taken.get(key) ?? take(which).finally(stopAll);
+  const figures = taken.get(key) ?? measureAnew(which);
   taken.set(key, figures);
   return figures;
+}
+
+/** @param {Case} which */
+export function measureAnew(which) {
+  return take(which).finally(stopAll);
 }
 
 /** @param {Case} which */

@@ -106,11 +106,10 @@ async function watch(client, { pids, score }) {
   }
   const first = await series(0);
   const later = first.ms > TOO_LONG ? undefined : await series(BUDGET);
-  const { ms, clientCpu, serverCpu, cost } = later ?? first;
+  const { ms, clientCpu, serverCpu } = later ?? first;
   return {
     runs: 1 + (later?.count ?? 0),
     first: first.cost,
-    last: cost,
     ms,
     clientCpu,
     serverCpu,

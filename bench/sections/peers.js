@@ -4,28 +4,31 @@ import { cpSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { basename, join } from "node:path";
 import { root, say, toolsDir } from "../../scripts/lib/shell.js";
-import { measure } from "../lib/measure.js";
+import { measureAnew } from "../lib/measure.js";
 import { ask, execute, newFolder, stopAll } from "../lib/processes.js";
 import { listen } from "../lib/relay.js";
 import { duration, figure, size, table } from "../lib/report.js";
-import { cargoRun, wasmRates } from "./rates.js";
+import { cargoRun, wasmAnds } from "./rates.js";
 
 const VERSIONS = { mpyc: "0.11", jigg: "1.0.1", "emp-wasm": "0.3.2" };
 
 /** The samples make only 21 pairs, a quarter of them genuine, so real prints serve if at hand. */
 const REAL_PRINTS = join(root, "..", "shared", "data", "minutiae", "fvc2002_db1_b");
 
+const TURNS = 5;
+
 /** Every genuine pair is compared, and at most this many others. */
 const IMPOSTORS = 720;
 
 export async function peers() {
+  const spectral = spectralInTurns();
   await table(
     ["spectral, three Shamir parties", "CPU of the busiest", "time", "bytes", "times our CPU"],
     [
-      [["veilprint, with sharing in its bytes"], async () => spectralCells(await ourSpectral())],
+      [["veilprint, with sharing in its bytes"], async () => spectralCells(await spectral, "ours")],
       [
         [`MPyC ${VERSIONS.mpyc}, on prints already shared`],
-        async () => spectralCells(await mpyc()),
+        async () => spectralCells(await spectral, "theirs"),
       ],
     ],
   );
@@ -37,7 +40,7 @@ export async function peers() {
       "whole run of both parties",
     ],
     [
-      [["veilprint"], async () => [figure((await wasmRates()).ands), "–", "–"]],
+      [["veilprint"], async () => [figure(await wasmAnds()), "–", "–"]],
       [[`jigg ${VERSIONS.jigg}`], () => garblingCells("jigg")],
       [
         [`emp-wasm ${VERSIONS["emp-wasm"]}, which withstands malicious parties`],
@@ -74,19 +77,26 @@ async function installed(name, install) {
 
 /** @typedef {{ cpu: number, ms: number, bytes: number }} Spent */
 
-/** @returns {Promise<Spent>} */
+/** Our client stays connected, as MPyC's parties do. @returns {Promise<Spent>} */
 async function ourSpectral() {
-  const ours = await measure({ algorithm: "spectral", engine: "shamir", client: "native" });
+  const ours = await measureAnew({ algorithm: "spectral", engine: "shamir", client: "Node" });
   return { cpu: Math.max(...ours.serverCpu), ms: ours.ms, bytes: ours.allBytes };
 }
 
-/** @param {Spent} spent */
-async function spectralCells({ cpu, ms, bytes }) {
-  const ratio = ourSpectral().then(
-    (ours) => figure(cpu / ours.cpu),
-    () => "–",
-  );
-  return [duration(cpu), duration(ms), size(bytes), await ratio];
+/** Each side's cheapest of a few turns, as the machine's speed drifts between them. */
+async function spectralInTurns() {
+  const least = (/** @type {Spent} */ a, /** @type {Spent} */ b) => (a.cpu <= b.cpu ? a : b);
+  let [ours, theirs] = [await ourSpectral(), await mpyc()];
+  for (let turn = 1; turn < TURNS; turn++) {
+    [ours, theirs] = [least(ours, await ourSpectral()), least(theirs, await mpyc())];
+  }
+  return { ours, theirs };
+}
+
+/** @param {Record<"ours" | "theirs", Spent>} both @param {"ours" | "theirs"} side */
+function spectralCells(both, side) {
+  const { cpu, ms, bytes } = both[side];
+  return [duration(cpu), duration(ms), size(bytes), figure(cpu / both.ours.cpu)];
 }
 
 /** @returns {Promise<Spent>} */
@@ -138,9 +148,9 @@ async function garblingCells(name) {
     ]),
   );
   const { evaluating, loop, whole } = await ask("garbling-peers.js", { name, folder });
-  const ours = await wasmRates().catch(() => undefined);
+  const ours = await wasmAnds().catch(() => undefined);
   const beside = (/** @type {number} */ rate) =>
-    figure(rate) + (ours ? ` (ours is ${figure(ours.ands / rate)} times that)` : "");
+    figure(rate) + (ours ? ` (ours is ${figure(ours / rate)} times that)` : "");
   return [...[evaluating, loop].map((rate) => (rate ? beside(rate) : "–")), figure(whole)];
 }
 

@@ -27,19 +27,11 @@ function wasmReport() {
   return wasm;
 }
 
-/** In wasm, the AES blocks that the engine encrypts a second, and the ANDs that it evaluates. */
-export async function wasmRates() {
-  const report = await wasmReport();
-  /** @param {RegExp} pattern */
-  function millions(pattern) {
-    const found = pattern.exec(report);
-    if (!found) throw new Error(`the rates example printed nothing like ${pattern}`);
-    return 1e6 * Number(found[1]);
-  }
-  return {
-    blocks: millions(/the engine's ([\d.]+)/),
-    ands: millions(/of tables:.* evaluated ([\d.]+)/),
-  };
+/** The ANDs that the engine evaluates a second in wasm. */
+export async function wasmAnds() {
+  const found = /of tables:.* evaluated ([\d.]+)/.exec(await wasmReport());
+  if (!found) throw new Error("the rates example printed no rate of evaluation");
+  return 1e6 * Number(found[1]);
 }
 
 export async function rates() {
