@@ -12,11 +12,11 @@ import { SETS } from "../support/prints.js";
 
 const repository = pathToFileURL(root).href.replace(/\/$/, "");
 const [reference, probe] = SETS[0].images;
-// The dependencies are then not compiled again.
-const env = { ...process.env, CARGO_TARGET_DIR: targetDir };
+const buildingIn = (folder) => ({ ...process.env, CARGO_TARGET_DIR: folder });
 
 test("npm install git+file:// gives a package that compares", async () => {
-  const options = { cwd: emptyFolder(), env, timeout: 0 };
+  // The dependencies are then not compiled again.
+  const options = { cwd: emptyFolder(), env: buildingIn(targetDir), timeout: 0 };
   writeFileSync(join(options.cwd, "package.json"), "{}");
   await execute("npm", ["install", "--no-audit", "--no-fund", `git+${repository}`], options);
   const script = `
@@ -29,7 +29,8 @@ test("npm install git+file:// gives a package that compares", async () => {
 });
 
 test("cargo install --git file:// gives a program that compares", async () => {
-  const options = { cwd: emptyFolder(), env, timeout: 0 };
+  // Cargo moves the program out of the folder that it builds in, so that cannot be the checkout's.
+  const options = { cwd: emptyFolder(), env: buildingIn(join(targetDir, "install")), timeout: 0 };
   const install = ["install", "--locked", "--git", repository, "--root", "."];
   await execute("cargo", [...install, "veilprint-cli"], options);
   const program = join(options.cwd, "bin", "veilprint");
