@@ -34,7 +34,7 @@ pub(crate) const POSSIBLE: bool = cfg!(not(target_family = "wasm"));
 pub(crate) const MOST: usize = 16;
 
 /// How many messages may wait for one strand. The engine's window allows about half as many, so
-/// only a peer that floods is held back.
+/// only a peer that floods fills it.
 const QUEUE: usize = 64;
 
 /// How many strands a client offers: two a core, as garbling is slower than evaluating.
@@ -134,8 +134,16 @@ async fn deliver(
         };
         message.pop();
         match slot {
-            // A strand that has failed reports that itself.
-            Some(inbox) if !message.is_empty() => drop(inbox.send(message).await),
+            // Waiting for room could be for ever, as the strand may not have a thread yet. One that
+            // has failed reports that itself.
+            Some(inbox) if !message.is_empty() => {
+                if inbox.try_send(message).is_err_and(|error| error.is_full()) {
+                    return Err(duplex
+                        .channel()
+                        .violation("it floods a strand of the search")
+                        .into());
+                }
+            }
             _ => *slot = None,
         }
     }

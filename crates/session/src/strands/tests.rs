@@ -84,6 +84,7 @@ fn a_peer_that_strays_ends_the_run_with_its_reason() {
         (server(), vec![vec![1, 3]], codes::PROTOCOL_ERROR),
         (server(), vec![vec![5, 0], vec![5, 0]], codes::PROTOCOL_ERROR),
         (server(), vec![vec![5, 0], vec![0], vec![5, 0]], codes::PROTOCOL_ERROR),
+        (server(), vec![vec![5, 1]; 2 * QUEUE], codes::PROTOCOL_ERROR),
         (server(), vec![vec![0]], codes::CONNECTION_CLOSED),
         (server(), vec![refusal.clone()], codes::PROTOCOL_ERROR),
         (End::Client, vec![refusal], codes::STORAGE),
