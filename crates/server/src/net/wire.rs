@@ -81,9 +81,13 @@ impl Patience {
             return poll;
         }
         if !was_waiting {
-            self.timer.as_mut().reset(Instant::now() + self.limit);
+            self.restart();
         }
         self.timer.poll_unpin(context).map(|()| Err(Fault::TimedOut))
+    }
+
+    fn restart(&mut self) {
+        self.timer.as_mut().reset(Instant::now() + self.limit);
     }
 }
 
@@ -187,7 +191,9 @@ impl Sink<Vec<u8>> for Wire {
     fn poll_flush(mut self: Pin<&mut Self>, context: &mut Context) -> Poll<Result<(), Fault>> {
         let flushed = self.sink.poll_flush_unpin(context).map_err(fault);
         // A peer that takes what is sent is not silent, though a receive may be waiting meanwhile.
-        self.receiving.waiting &= flushed.is_pending();
+        if flushed.is_ready() && self.receiving.waiting {
+            self.receiving.restart();
+        }
         self.sending.watch(flushed, context)
     }
 
@@ -202,5 +208,33 @@ impl Drop for Wire {
         let goodbye = CloseFrame { code: CloseCode::Normal, reason: "".into() };
         let _ = self.sink.send(Message::Close(Some(goodbye))).now_or_never();
         self.reader.abort();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio::net::TcpListener;
+
+    use super::*;
+    use crate::net::{block_on, connect};
+
+    #[test]
+    fn a_send_puts_off_the_deadline_of_a_waiting_receive() {
+        let test = async {
+            let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+            let tcp = connect(&listener.local_addr().unwrap().to_string()).await.unwrap();
+            let mut wire =
+                Wire::over(Box::new(tcp), Vec::new(), End::Server, Duration::from_secs(60)).await;
+            assert!(wire.next().now_or_never().is_none());
+            let before = wire.receiving.timer.deadline();
+            sleep(Duration::from_millis(2)).await;
+            wire.send(vec![1]).await.unwrap();
+            let after = wire.receiving.timer.deadline();
+            // Looking again must not start yet another period.
+            sleep(Duration::from_millis(2)).await;
+            assert!(wire.next().now_or_never().is_none());
+            assert!(before < after && after == wire.receiving.timer.deadline());
+        };
+        block_on(test).unwrap();
     }
 }
