@@ -16,6 +16,8 @@ export interface Platform {
   read(url: string): Promise<Response | Uint8Array>;
   /** Gives the event loop a turn. */
   pause(): Promise<unknown>;
+  /** Waits until connections can be started. */
+  prepareSockets?(): Promise<void>;
   /** Starts a connection. */
   openSocket(url: string): WebSocket;
 }
@@ -83,6 +85,7 @@ const operations = {
     timed<Comparison>(() => core.compareWithPeer(task, ...args)),
 
   async connect({ core, task }: Context, client: number, servers: string): Promise<void> {
+    await task.prepareSockets?.();
     connections.set(client, await core.connect(task, servers));
     if (task.signal.aborted) await disconnect(client);
   },

@@ -12,7 +12,7 @@ interface Call {
 }
 
 const calls = new Map<number, Call>();
-const platform: Platform = { read, pause, openSocket };
+const platform: Platform = { read, pause, prepareSockets, openSocket };
 
 if (self.name === SOCKET_WORKER) holdSockets();
 else self.onmessage = hear;
@@ -43,7 +43,8 @@ async function start(request: Request & { type: "start" }): Promise<void> {
     token: () => ask("token"),
   };
   try {
-    if (name === "connect") await prepareSockets();
+    // The sockets' worker then starts while the wasm loads.
+    if (name === "connect") void prepareSockets();
     const result = await operate(platform, modules, name, args as Arguments<Name>, task);
     post({ id, type: "done", result });
   } catch (thrown) {
