@@ -1,5 +1,5 @@
 // In one Chromium page, times garbled verifications in turn with a worker that only receives as
-// many bytes, and with one that hashes them too. Taking turns puts all under the same load.
+// many bytes, or hashes them too. Taking turns puts all under the same load.
 
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
@@ -11,11 +11,19 @@ import { openPage } from "../lib/browser.js";
 import { answer } from "../lib/program.js";
 import { listen } from "../lib/relay.js";
 
-/** @typedef {{ bytes: number, verifying: number, receiving: number, hashing: number }} Turn */
+/** @typedef {Record<"bytes" | "verifying" | "receiving" | "oneWorker" | "twoWorkers", number>} Turn */
 
 /** The size of the garbler's messages. */
 const MESSAGE = 64 * 1024;
 const TURNS = 40;
+
+/** A second worker's code: it holds a socket, as the package's does. @param {string} url */
+function hold(url) {
+  const socket = Object.assign(new WebSocket(url), { binaryType: "arraybuffer" });
+  socket.onopen = () => postMessage(0);
+  socket.onmessage = ({ data }) => postMessage(data, { transfer: [data] });
+  self.onmessage = ({ data }) => socket.send(data);
+}
 
 /**
  * The worker's code. Told of some bytes, it asks `url` for them and answers with the time taken.
@@ -24,12 +32,15 @@ const TURNS = 40;
 async function receive(url, glue) {
   const { default: load, hash } = await import(glue);
   await load();
+  const holder = new Worker("/hold.js");
+  await new Promise((resolve) => holder.addEventListener("message", resolve));
   const socket = Object.assign(new WebSocket(url), { binaryType: "arraybuffer" });
   socket.onopen = () => postMessage(0);
-  self.onmessage = ({ data: { bytes, hashed } }) => {
+  self.onmessage = ({ data: { bytes, hashed, held } }) => {
     let [started, left] = [performance.now(), bytes];
-    socket.send(String(bytes));
-    socket.onmessage = ({ data }) => {
+    if (held) holder.postMessage(String(bytes));
+    else socket.send(String(bytes));
+    (held ? holder : socket).onmessage = (/** @type {MessageEvent} */ { data }) => {
       if (hashed) hash(new Uint8Array(data));
       left -= data.byteLength;
       if (left === 0) postMessage(performance.now() - started);
@@ -56,10 +67,12 @@ async function takeTurns({ from, urls, prints: [first = "", second = ""], turns 
   const times = [];
   while (times.length < turns) {
     const { ms: verifying, bytes } = (await client.verify("id", probe)).cost;
-    worker.postMessage({ bytes, hashed: true });
-    const hashing = await reply();
-    worker.postMessage({ bytes, hashed: false });
-    times.push({ bytes, verifying, hashing, receiving: await reply() });
+    const time = (hashed = false, held = false) => {
+      worker.postMessage({ bytes, hashed, held });
+      return reply();
+    };
+    const [oneWorker, twoWorkers] = [await time(true), await time(true, true)];
+    times.push({ bytes, verifying, oneWorker, twoWorkers, receiving: await time() });
   }
   return times;
 }
@@ -82,6 +95,7 @@ await answer(async (/** @type {{ bound: string, scratch: string }} */ { bound, s
   try {
     const page = await openPage(scratch, {
       "/receive.js": `(${receive})("ws://127.0.0.1:${port}", "/hashing.js")`,
+      "/hold.js": `(${hold})("ws://127.0.0.1:${port}")`,
       "/hashing.js": readFileSync(join(bound, "hashing.js")),
       "/hashing_bg.wasm": readFileSync(join(bound, "hashing_bg.wasm")),
     });

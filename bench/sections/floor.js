@@ -1,4 +1,4 @@
-// A garbled `guided` verification in Chromium, beside the least that its bytes could take there.
+// A garbled `guided` verification in Chromium, beside only receiving and hashing its bytes there.
 
 import { join } from "node:path";
 import { bindgenTool, wasmOutDir } from "../../scripts/lib/wasm.js";
@@ -21,16 +21,21 @@ export async function floor() {
   /** @type {[string, keyof Turn][]} */
   const rows = [
     [`receiving ${size(turns[0]?.bytes ?? 0)} over a WebSocket`, "receiving"],
-    ["the floor: receiving and hashing them", "hashing"],
+    ["receiving and hashing them in one worker", "oneWorker"],
+    ["receiving in one worker and hashing in another", "twoWorkers"],
     ["a `guided` verification", "verifying"],
   ];
   await table(
-    [`in Chromium, medians of ${turns.length} turns`, "time", "times the floor of its turn"],
+    [
+      `in Chromium, medians of ${turns.length} turns`,
+      "time",
+      "a verification takes this many times as long",
+    ],
     rows.map(([name, key]) => [
       [name],
       async () => [
         duration(median(turns.map((turn) => turn[key]))),
-        median(turns.map((turn) => turn[key] / turn.hashing)).toFixed(2),
+        median(turns.map((turn) => turn.verifying / turn[key])).toFixed(2),
       ],
     ]),
   );

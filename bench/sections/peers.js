@@ -21,15 +21,18 @@ const TURNS = 5;
 const IMPOSTORS = 720;
 
 export async function peers() {
-  const spectral = spectralInTurns();
+  const { ours, theirs } = await spectralInTurns();
   await table(
-    ["spectral, three Shamir parties", "CPU of the busiest", "time", "bytes", "times our CPU"],
     [
-      [["veilprint, with sharing in its bytes"], async () => spectralCells(await spectral, "ours")],
-      [
-        [`MPyC ${VERSIONS.mpyc}, on prints already shared`],
-        async () => spectralCells(await spectral, "theirs"),
-      ],
+      `spectral on three parties, the best of ${TURNS} turns`,
+      "CPU of the busiest",
+      "time",
+      "bytes",
+      "times our CPU",
+    ],
+    [
+      [["veilprint, with sharing in its bytes"], () => spectralCells(ours, ours)],
+      [[`MPyC ${VERSIONS.mpyc}, on prints already shared`], () => spectralCells(theirs, ours)],
     ],
   );
   await table(
@@ -83,20 +86,35 @@ async function ourSpectral() {
   return { cpu: Math.max(...ours.serverCpu), ms: ours.ms, bytes: ours.allBytes };
 }
 
-/** Each side's cheapest of a few turns, as the machine's speed drifts between them. */
+/** Runs each side a few times, as the machine's speed drifts. A side that fails is left at that. */
 async function spectralInTurns() {
-  const least = (/** @type {Spent} */ a, /** @type {Spent} */ b) => (a.cpu <= b.cpu ? a : b);
-  let [ours, theirs] = [await ourSpectral(), await mpyc()];
-  for (let turn = 1; turn < TURNS; turn++) {
-    [ours, theirs] = [least(ours, await ourSpectral()), least(theirs, await mpyc())];
+  /** @type {Record<"ours" | "theirs", Promise<Spent>[]>} */
+  const turns = { ours: [], theirs: [] };
+  for (let turn = 0; turn < TURNS; turn++) {
+    for (const [done, run] of /** @type {const} */ ([
+      [turns.ours, ourSpectral],
+      [turns.theirs, mpyc],
+    ])) {
+      const next = Promise.all(done).then(run);
+      done.push(next);
+      await next.catch(() => {});
+    }
   }
-  return { ours, theirs };
+  return turns;
 }
 
-/** @param {Record<"ours" | "theirs", Spent>} both @param {"ours" | "theirs"} side */
-function spectralCells(both, side) {
-  const { cpu, ms, bytes } = both[side];
-  return [duration(cpu), duration(ms), size(bytes), figure(cpu / both.ours.cpu)];
+/** @param {Promise<Spent>[]} turns */
+const cheapest = async (turns) =>
+  (await Promise.all(turns)).reduce((a, b) => (a.cpu <= b.cpu ? a : b));
+
+/** @param {Promise<Spent>[]} turns @param {Promise<Spent>[]} ours */
+async function spectralCells(turns, ours) {
+  const { cpu, ms, bytes } = await cheapest(turns);
+  const ratio = cheapest(ours).then(
+    (ours) => figure(cpu / ours.cpu),
+    () => "–",
+  );
+  return [duration(cpu), duration(ms), size(bytes), await ratio];
 }
 
 /** @returns {Promise<Spent>} */
