@@ -8,7 +8,8 @@ use veilprint_garbled::{
 #[cfg(target_arch = "wasm32")]
 use wasm_bindgen_test::console_log as println;
 
-const SAMPLES: usize = 25;
+/// The CPU seconds for which each row is sampled. A shared machine can be slow for seconds on end.
+const SAMPLING: f64 = 4.0;
 
 #[cfg(not(target_arch = "wasm32"))]
 fn cpu_seconds() -> f64 {
@@ -33,7 +34,8 @@ fn timed<T>(work: impl FnOnce() -> T) -> f64 {
 /// The least of each of the times that `sample` takes together, and so under the same load.
 fn fastest<const N: usize>(mut sample: impl FnMut() -> [f64; N]) -> [f64; N] {
     let least = |best: [f64; N], times: [f64; N]| std::array::from_fn(|i| best[i].min(times[i]));
-    (0..SAMPLES).map(|_| sample()).fold([f64::INFINITY; N], least)
+    let end = cpu_seconds() + SAMPLING;
+    std::iter::from_fn(|| (cpu_seconds() < end).then(&mut sample)).fold([f64::INFINITY; N], least)
 }
 
 /// The seconds that `cipher` takes for one block.
