@@ -8,34 +8,36 @@ use veilprint_garbled::{
 #[cfg(target_arch = "wasm32")]
 use wasm_bindgen_test::console_log as println;
 
-/// The CPU seconds for which each row is sampled. A shared machine can be slow for seconds on end.
+/// The seconds for which each row is sampled. A shared machine can be slow for seconds on end.
 const SAMPLING: f64 = 4.0;
 
+/// The time on the wall. A virtual machine's CPU clock can miss much of a short sample, and that
+/// sample would then count as the best.
 #[cfg(not(target_arch = "wasm32"))]
-fn cpu_seconds() -> f64 {
-    cpu_time::ProcessTime::now().as_duration().as_secs_f64()
+fn seconds() -> f64 {
+    static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
+    START.get_or_init(std::time::Instant::now).elapsed().as_secs_f64()
 }
 
 #[cfg(target_arch = "wasm32")]
-#[wasm_bindgen::prelude::wasm_bindgen(inline_js = "export function cpu_seconds() {
-    const { user, system } = process.cpuUsage();
-    return (user + system) / 1e6;
+#[wasm_bindgen::prelude::wasm_bindgen(inline_js = "export function seconds() {
+    return performance.now() / 1e3;
 }")]
 extern "C" {
-    fn cpu_seconds() -> f64;
+    fn seconds() -> f64;
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> f64 {
-    let start = cpu_seconds();
+    let start = seconds();
     work();
-    cpu_seconds() - start
+    seconds() - start
 }
 
 /// The least of each of the times that `sample` takes together, and so under the same load.
 fn fastest<const N: usize>(mut sample: impl FnMut() -> [f64; N]) -> [f64; N] {
     let least = |best: [f64; N], times: [f64; N]| std::array::from_fn(|i| best[i].min(times[i]));
-    let end = cpu_seconds() + SAMPLING;
-    std::iter::from_fn(|| (cpu_seconds() < end).then(&mut sample)).fold([f64::INFINITY; N], least)
+    let end = seconds() + SAMPLING;
+    std::iter::from_fn(|| (seconds() < end).then(&mut sample)).fold([f64::INFINITY; N], least)
 }
 
 /// The seconds that `cipher` takes for one block.
