@@ -4,17 +4,31 @@
 
 #[cfg(any(test, all(target_arch = "wasm32", target_feature = "simd128")))]
 mod bitsliced;
+#[cfg(target_arch = "x86_64")]
+mod detected;
+#[cfg(all(test, target_arch = "x86_64"))]
+pub(crate) mod forced;
 #[cfg(any(test, feature = "bench", not(all(target_arch = "wasm32", target_feature = "simd128"))))]
 pub(crate) mod library;
 #[cfg(test)]
 mod tests;
+#[cfg(target_arch = "x86_64")]
+mod vaes;
 
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 pub(crate) use bitsliced::Bitsliced as Cipher;
-#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
+#[cfg(target_arch = "x86_64")]
+pub(crate) use detected::Detected as Cipher;
+#[cfg(not(any(
+    target_arch = "x86_64",
+    all(target_arch = "wasm32", target_feature = "simd128")
+)))]
 pub(crate) use library::Library as Cipher;
 
 use crate::{label::Label, simd::Words};
+
+#[cfg(any(test, target_arch = "x86_64", all(target_arch = "wasm32", target_feature = "simd128")))]
+const ROUND_CONSTANTS: [u8; 10] = [1, 2, 4, 8, 16, 32, 64, 128, 0x1b, 0x36];
 
 /// A cipher as a [`Kernel`] sees it.
 pub(crate) trait Inlined {

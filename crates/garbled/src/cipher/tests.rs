@@ -2,11 +2,11 @@ use rand::{RngExt, SeedableRng, rngs::StdRng};
 #[cfg(target_arch = "wasm32")]
 use wasm_bindgen_test::wasm_bindgen_test as test;
 
-use super::{bitsliced::Bitsliced, library::Library};
+use super::{Cipher, bitsliced::Bitsliced, library::Library};
 use crate::label::Label;
 
 #[test]
-fn both_ciphers_give_the_examples_of_fips_197() {
+fn all_ciphers_give_the_examples_of_fips_197() {
     let appendices: [[u128; 3]; 2] = [
         [
             0x2b7e1516_28aed2a6_abf71588_09cf4f3c,
@@ -20,22 +20,26 @@ fn both_ciphers_give_the_examples_of_fips_197() {
         ],
     ];
     for [key, plain, expected] in appendices.map(|example| example.map(u128::to_be_bytes)) {
-        let mut blocks = [[Label::from_bytes(plain)]; 2];
+        let mut blocks = [[Label::from_bytes(plain)]; 3];
         Bitsliced::new(key).encrypt(&mut blocks[0]);
         Library::new(key).encrypt(&mut blocks[1]);
-        assert_eq!(blocks.map(|[block]| block.to_bytes()), [expected; 2]);
+        Cipher::new(key).encrypt(&mut blocks[2]);
+        assert_eq!(blocks.map(|[block]| block.to_bytes()), [expected; 3]);
     }
 }
 
 #[test]
-fn the_bitsliced_cipher_agrees_with_the_library_at_every_length() {
+fn our_ciphers_agree_with_the_library_at_every_length() {
     let mut random = StdRng::seed_from_u64(1);
-    for len in 0..80 {
+    for len in 0..130 {
         let key = random.random();
-        let mut ours: Vec<Label> = (0..len).map(|_| Label(random.random())).collect();
-        let mut theirs = ours.clone();
-        Bitsliced::new(key).encrypt(&mut ours);
-        Library::new(key).encrypt(&mut theirs);
-        assert!(ours.iter().map(|block| block.0).eq(theirs.iter().map(|block| block.0)), "{len}");
+        let plain: Vec<Label> = (0..len).map(|_| Label(random.random())).collect();
+        let mut blocks = [plain.clone(), plain.clone(), plain];
+        Library::new(key).encrypt(&mut blocks[0]);
+        Bitsliced::new(key).encrypt(&mut blocks[1]);
+        Cipher::new(key).encrypt(&mut blocks[2]);
+        let [library, bitsliced, detected] =
+            blocks.map(|blocks| blocks.iter().map(|block| block.0).collect::<Vec<_>>());
+        assert_eq!([&bitsliced, &detected], [&library; 2], "{len} blocks");
     }
 }

@@ -8,7 +8,7 @@ use wasm_bindgen_test::wasm_bindgen_test as test;
 
 use super::{Kind, Lanes};
 use crate::{
-    cipher::library::Library,
+    cipher::{Cipher, library::Library},
     hash::{Hash, Hashes, SlicedHash},
     label::Label,
     wires::GROUP,
@@ -78,9 +78,24 @@ fn evaluate_plainly(
 
 #[test]
 fn three_halves_gates_follow_their_definition_and_hide_the_values() {
+    check_three_halves(|| Cipher::new(KEY));
+}
+
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn three_halves_gates_do_so_without_avx_512_too() {
+    use crate::cipher::forced::Forced;
+
+    check_three_halves(|| Cipher::Library(Library::new(KEY)));
+    for overlaps in [false, true] {
+        check_three_halves(|| Cipher::Forced(Forced { cipher: Library::new(KEY), overlaps }));
+    }
+}
+
+fn check_three_halves(cipher: impl Fn() -> Cipher) {
     let mut random = StdRng::seed_from_u64(3);
     let offset = Label(random.random()).coloured(1);
-    let hashes = || Hashes { whole: Hash::new(KEY), sliced: SlicedHash::new(KEY, MULTIPLIER) };
+    let hashes = || Hashes { whole: Hash::new(KEY), sliced: SlicedHash::new(cipher(), MULTIPLIER) };
     let (mut garbler, mut evaluator) = (hashes(), hashes());
     // By the operands' values, their colours, and the control bits that the evaluator sees.
     let mut views = [[[0; 4]; 4]; 4];

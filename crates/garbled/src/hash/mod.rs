@@ -8,7 +8,7 @@ mod whole;
 pub(crate) use sliced::{Finish, Hashed, Pad, SlicedHash};
 pub(crate) use whole::Hash;
 
-use crate::ot::derive;
+use crate::{cipher::Cipher, ot::derive};
 
 /// A run's hashes.
 pub(crate) struct Hashes {
@@ -25,7 +25,7 @@ impl Hashes {
         let [sliced, multiplier] = derive("sliced hash", &[seed]);
         Hashes {
             whole: Hash::new(whole.to_bytes()),
-            sliced: SlicedHash::new(sliced.to_bytes(), multiplier),
+            sliced: SlicedHash::new(Cipher::new(sliced.to_bytes()), multiplier),
         }
     }
 }

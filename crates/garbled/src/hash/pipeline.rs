@@ -4,6 +4,8 @@
 //! within about two hundred instructions. So there, gates go a [`STRIDE`] at a time, and one stride
 //! is finished between the batches of the next. Elsewhere a whole group is encrypted at once.
 
+use bytemuck::{cast_slice, cast_slice_mut};
+
 use super::sliced::{Finish, Tweaked};
 use crate::{
     cipher::{Inlined, Kernel},
@@ -12,7 +14,7 @@ use crate::{
     wires::GROUP,
 };
 
-/// As many gates as one batch of AES-NI has blocks.
+/// As many gates as one batch of AES-NI has blocks, and as an AVX-512 register has words.
 const STRIDE: usize = 8;
 
 pub(super) struct Pipeline<'a, F, const PARTS: usize> {
@@ -28,9 +30,11 @@ impl<F: Finish<PARTS>, const PARTS: usize> Kernel for Pipeline<'_, F, PARTS> {
         let count = self.gates.len();
         // Knowing this, the compiler drops most checks of bounds.
         assert!(count <= GROUP && self.gates.fits(count) && self.finish.fits(count));
-        let overlaps = C::OVERLAPS && 2 * W::GATES == STRIDE;
+        let overlaps = C::OVERLAPS && 2 * W::GATES >= STRIDE;
         let first = if overlaps { count / STRIDE * STRIDE } else { 0 };
-        if first > 0 {
+        if first > 0 && W::GATES == STRIDE {
+            self.in_registers::<W>(cipher, first);
+        } else if first > 0 {
             self.in_strides::<W>(cipher, first);
         }
         let (Pipeline { gates, blocks, mut finish }, rest) = (self, count - first);
@@ -77,6 +81,25 @@ impl<F: Finish<PARTS>, const PARTS: usize> Pipeline<'_, F, PARTS> {
             gates.permute::<PARTS>(cipher, 2, next, ahead);
             std::mem::swap(&mut ahead, &mut behind);
         }
+    }
+
+    /// The same where words hold a whole stride, whose blocks then need no room in memory.
+    #[inline(always)]
+    fn in_registers<W: Words>(&mut self, cipher: &impl Inlined, count: usize) {
+        let Pipeline { gates, finish, .. } = self;
+        let mut behind = gates.inputs::<W, PARTS>(0);
+        cipher.encrypt(cast_slice_mut(&mut behind));
+        for stride in 1..count / STRIDE {
+            let (first, next) = (stride * STRIDE - STRIDE, stride * STRIDE);
+            finish.look_ahead(first..next);
+            let mut ahead = gates.inputs::<W, PARTS>(next);
+            cipher.encrypt(cast_slice_mut(&mut ahead));
+            finish.finish(first, gates.hashed::<W, PARTS>(first, cast_slice(&behind), STRIDE));
+            behind = ahead;
+        }
+        let last = count - STRIDE;
+        finish.look_ahead(last..count);
+        finish.finish(last, gates.hashed::<W, PARTS>(last, cast_slice(&behind), STRIDE));
     }
 }
 

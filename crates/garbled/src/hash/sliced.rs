@@ -76,14 +76,14 @@ pub(crate) struct SlicedHash {
 }
 
 impl SlicedHash {
-    pub fn new(key: [u8; 16], multiplier: Label) -> SlicedHash {
+    pub fn new(cipher: Cipher, multiplier: Label) -> SlicedHash {
         let (mut next, masks) = (multiplier, Masks::new());
         let powers = [(); 64].map(|()| {
             let doubled = Label(next.0.map(|half| times_x(half, masks)));
             std::mem::replace(&mut next, doubled)
         });
         SlicedHash {
-            cipher: Cipher::new(key),
+            cipher,
             within_group: Box::new(std::array::from_fn(|gate| universal(&powers, 4 * gate as u64))),
             powers,
             next: (0, Label::ZERO),
@@ -152,6 +152,24 @@ impl Tweaked<'_> {
                     _ => a[index] ^ b[index] ^ base,
                 };
         }
+    }
+
+    /// What [`fill`](Self::fill) gives for each part of the next `W::GATES` gates, as the two words
+    /// that those blocks lie in. The compiler keeps these in registers.
+    #[inline(always)]
+    pub fn inputs<W: Words, const PARTS: usize>(&self, first: usize) -> [[W; 2]; PARTS] {
+        let mut parts = [[W::splat(0); 2]; PARTS];
+        for half in 0..2 {
+            let at = first + half * W::GATES / 2;
+            let (a, b) = (W::load(&self.operands[0][at..]), W::load(&self.operands[1][at..]));
+            let tweak = W::load(&self.within_group[at..]) ^ W::repeat(self.base);
+            let three = [a ^ W::repeat(self.powers[0]), b ^ W::repeat(self.powers[1]), a ^ b];
+            for (part, blocks) in parts.iter_mut().enumerate() {
+                let input = three[part % 3] ^ tweak;
+                blocks[half] = if part < 3 { input } else { input ^ W::repeat(self.offset) };
+            }
+        }
+        parts
     }
 
     /// The gates from `first` on. Their `π(Y)` start `blocks`, with each part `apart` from the last.

@@ -1,5 +1,7 @@
 //! The halves of several gates' labels side by side, so that one formula serves any processor.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 mod wasm;
 #[cfg(target_arch = "x86_64")]
@@ -7,6 +9,8 @@ mod x86;
 
 use std::ops::{BitAnd, BitXor, Not};
 
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx512::Octo;
 use bytemuck::Pod;
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 pub(crate) use wasm::Duo;
@@ -48,6 +52,18 @@ pub(crate) trait Words:
     #[inline(always)]
     fn read(words: &[[u8; 8]]) -> Self {
         bytemuck::pod_read_unaligned(words[..Self::GATES].as_flattened())
+    }
+
+    /// As many whole labels as there is room for, not sliced.
+    #[inline(always)]
+    fn load(labels: &[Label]) -> Self {
+        Self::read(bytemuck::cast_slice(labels))
+    }
+
+    /// A whole label, as often as there is room for it.
+    #[inline(always)]
+    fn repeat(label: Label) -> Self {
+        Self::load(&[label; 4])
     }
 
     #[inline(always)]

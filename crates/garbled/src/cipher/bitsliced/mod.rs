@@ -11,12 +11,10 @@ use std::array::from_fn;
 use vector::Vector;
 use zeroize::Zeroizing;
 
-use super::Inlined;
+use super::{Inlined, ROUND_CONSTANTS};
 use crate::label::Label;
 
 type State = [Vector; 8];
-
-const ROUND_CONSTANTS: [u8; 10] = [1, 2, 4, 8, 16, 32, 64, 128, 0x1b, 0x36];
 
 pub(crate) struct Bitsliced {
     keys: [State; 11],
