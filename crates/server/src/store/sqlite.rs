@@ -5,10 +5,13 @@ use std::{
     io,
     path::Path,
     sync::{Mutex, MutexGuard, PoisonError},
-    time::Duration,
+    thread,
+    time::{Duration, Instant},
 };
 
-use rusqlite::{Connection, TransactionBehavior, params_from_iter, types::Value as Stored};
+use rusqlite::{
+    Connection, ErrorCode, TransactionBehavior, params_from_iter, types::Value as Stored,
+};
 
 use super::{Database, Row, Value};
 use crate::Error;
@@ -31,6 +34,19 @@ pub fn create_private(path: &Path) -> io::Result<File> {
     options.write(true).create_new(true).open(path)
 }
 
+/// Repeats an `attempt` while its outcome is `busy`, for up to [`BUSY`]. SQLite itself does not wait
+/// where a new file gets its log, nor where a checkpoint meets another.
+fn patiently<T>(attempt: impl Fn() -> T, busy: impl Fn(&T) -> bool) -> T {
+    let start = Instant::now();
+    loop {
+        let outcome = attempt();
+        if !busy(&outcome) || start.elapsed() >= BUSY {
+            return outcome;
+        }
+        thread::sleep(Duration::from_millis(5));
+    }
+}
+
 impl Sqlite {
     pub fn open(path: &Path) -> Result<Sqlite, Error> {
         let created = path.parent().map_or(Ok(()), std::fs::create_dir_all);
@@ -44,7 +60,10 @@ impl Sqlite {
             connection.busy_timeout(BUSY)?;
             connection.execute_batch(SETTINGS).map(|()| connection)
         };
-        Ok(Sqlite(Mutex::new(open().map_err(|error| Error::file(path, error))?)))
+        let locked =
+            |error: &rusqlite::Error| error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy);
+        let opened = patiently(open, |opened| opened.as_ref().is_err_and(locked));
+        Ok(Sqlite(Mutex::new(opened.map_err(|error| Error::file(path, error))?)))
     }
 
     fn with<T>(
@@ -89,9 +108,13 @@ impl Database for Sqlite {
 
     /// Moves the overwritten pages into the file, and empties the log that held the old ones.
     fn scrub(&self) -> Result<(), String> {
-        match self.query("PRAGMA wal_checkpoint(TRUNCATE)", Vec::new())?.concat()[..] {
-            [Value::Integer(0), ..] => Ok(()),
-            _ => Err("another process is reading it, so deleted rows cannot be wiped yet".into()),
+        let checkpoint = || {
+            let row = self.query("PRAGMA wal_checkpoint(TRUNCATE)", Vec::new())?.concat();
+            Ok::<_, String>(matches!(row[..], [Value::Integer(0), ..]))
+        };
+        if patiently(checkpoint, |done| *done == Ok(false))? {
+            return Ok(());
         }
+        Err("another process is reading it, so deleted rows cannot be wiped yet".into())
     }
 }

@@ -1,6 +1,12 @@
 //! The same checks on SQLite and on PostgreSQL.
 
-use std::{fs, os::unix::fs::PermissionsExt, thread, time::UNIX_EPOCH};
+use std::{
+    fs,
+    os::unix::fs::PermissionsExt,
+    sync::Barrier,
+    thread,
+    time::{Duration, UNIX_EPOCH},
+};
 
 use tempfile::TempDir;
 use veilprint_server::{config::Location, store::Store};
@@ -129,6 +135,42 @@ fn sqlite_keeps_a_gallery() {
             .collect()
     });
     assert_eq!(path.metadata().unwrap().permissions().mode() & 0o077, 0);
+}
+
+#[test]
+fn a_new_sqlite_file_opens_once_another_writer_has_finished() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("gallery.sqlite");
+    let writer = rusqlite::Connection::open(&path).unwrap();
+    writer.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let opening = thread::spawn(|| open(&Location::Sqlite(path)));
+    thread::sleep(Duration::from_millis(200));
+    drop(writer);
+    assert_eq!(opening.join().unwrap().ids(), Ok(Vec::new()));
+}
+
+#[test]
+fn a_removal_from_sqlite_waits_for_another_checkpoint() {
+    static CHECKPOINTING: Barrier = Barrier::new(2);
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("gallery.sqlite");
+    let store = open(&Location::Sqlite(path.clone()));
+    store.stage("a", version(1, 0), &[record("a", b"print")]).unwrap();
+
+    // The checkpoint finds a writer in its way, and keeps its own lock while it waits.
+    let [writer, mut other] = [(); 2].map(|()| rusqlite::Connection::open(&path).unwrap());
+    writer.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let linger = |_| {
+        CHECKPOINTING.wait();
+        thread::sleep(Duration::from_millis(300));
+        false
+    };
+    other.busy_handler(Some(linger)).unwrap();
+    let checkpoint = thread::spawn(move || other.execute_batch("PRAGMA wal_checkpoint(FULL)"));
+    CHECKPOINTING.wait();
+    drop(writer);
+    assert_eq!(store.remove("a"), Ok(true));
+    checkpoint.join().unwrap().unwrap();
 }
 
 #[test]
