@@ -31,7 +31,8 @@ fn all_ciphers_give_the_examples_of_fips_197() {
 #[test]
 fn our_ciphers_agree_with_the_library_at_every_length() {
     let mut random = StdRng::seed_from_u64(1);
-    for len in 0..130 {
+    // The longer ones end around the bitsliced cipher's first and second batch.
+    for len in (0..130).chain(247..275).chain(511..522) {
         let key = random.random();
         let plain: Vec<Label> = (0..len).map(|_| Label(random.random())).collect();
         let mut blocks = [plain.clone(), plain.clone(), plain];

@@ -6,7 +6,7 @@
 mod sbox;
 mod vector;
 
-use std::array::from_fn;
+use std::{array::from_fn, slice};
 
 use vector::Vector;
 use zeroize::Zeroizing;
@@ -15,6 +15,9 @@ use super::{Inlined, ROUND_CONSTANTS};
 use crate::label::Label;
 
 type State = [Vector; 8];
+
+/// The states that go through the rounds together. They stay in the fastest cache.
+const BATCH: usize = 32;
 
 pub(crate) struct Bitsliced {
     keys: [State; 11],
@@ -48,10 +51,10 @@ impl Bitsliced {
 
     pub fn encrypt(&self, blocks: &mut [Label]) {
         let (whole, rest) = blocks.as_chunks_mut();
-        whole.iter_mut().for_each(|eight| self.encrypt_eight(eight));
+        whole.chunks_mut(BATCH).for_each(|batch| self.encrypt_batch(batch));
         if !rest.is_empty() {
             let mut eight = Zeroizing::new(from_fn(|i| rest.get(i).copied().unwrap_or_default()));
-            self.encrypt_eight(&mut eight);
+            self.encrypt_batch(slice::from_mut(&mut eight));
             rest.copy_from_slice(&eight[..rest.len()]);
         }
     }
@@ -62,15 +65,31 @@ impl Bitsliced {
     }
 
     #[inline(never)]
-    fn encrypt_eight(&self, blocks: &mut [Label; 8]) {
-        let mut state =
-            add(pick(transpose(from_fn(|i| Vector::new(blocks[i]))), self.by_rows), &self.keys[0]);
-        for key in &self.keys[1..10] {
-            state = add(mix_columns(pick(sbox::substitute(state), self.shift_rows)), key);
+    fn encrypt_batch(&self, batch: &mut [[Label; 8]]) {
+        match batch {
+            // Compiled apart, a lone state need not go to memory between rounds.
+            [eight] => self.rounds(slice::from_mut(eight)),
+            _ => self.rounds(batch),
         }
-        state = add(pick(sbox::substitute(state), self.shift_rows_by_columns), &self.keys[10]);
-        let state = transpose(state);
-        *blocks = from_fn(|i| state[i].label());
+    }
+
+    /// Takes all states through one round before the next, so that the processor can start on one
+    /// while it waits for the last gates of another.
+    #[inline(always)]
+    fn rounds(&self, batch: &mut [[Label; 8]]) {
+        for eight in &mut *batch {
+            store(eight, add(pick(transpose(load(eight)), self.by_rows), &self.keys[0]));
+        }
+        for key in &self.keys[1..10] {
+            for eight in &mut *batch {
+                let shifted = pick(sbox::substitute(load(eight)), self.shift_rows);
+                store(eight, add(mix_columns(shifted), key));
+            }
+        }
+        for eight in batch {
+            let shifted = pick(sbox::substitute(load(eight)), self.shift_rows_by_columns);
+            store(eight, transpose(add(shifted, &self.keys[10])));
+        }
     }
 }
 
@@ -85,6 +104,16 @@ impl Inlined for Bitsliced {
 /// The byte order that takes byte `4 × quarter + place` from `source(quarter, place)`.
 fn order(source: impl Fn(u8, u8) -> u8) -> Vector {
     Vector::new(Label::from_bytes(from_fn(|index| source(index as u8 / 4, index as u8 % 4))))
+}
+
+#[inline(always)]
+fn load(eight: &[Label; 8]) -> State {
+    from_fn(|i| Vector::new(eight[i]))
+}
+
+#[inline(always)]
+fn store(eight: &mut [Label; 8], state: State) {
+    *eight = from_fn(|i| state[i].label());
 }
 
 #[inline(always)]

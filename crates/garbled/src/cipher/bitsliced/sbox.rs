@@ -58,23 +58,14 @@ pub fn substitute([x7, x6, x5, x4, x3, x2, x1, x0]: [Vector; 8]) -> [Vector; 8] 
     let t23 = t19 ^ y21;
     let t24 = t20 ^ y18;
 
-    // The inverse in GF(16).
+    // The inverse in GF(16). Every later gate waits for it, so it is their shallow one of 2012.
     let t25 = t21 ^ t22;
     let t26 = t21 & t23;
-    let t27 = t24 ^ t26;
-    let t28 = t25 & t27;
-    let t29 = t28 ^ t22;
     let t30 = t23 ^ t24;
-    let t31 = t22 ^ t26;
-    let t32 = t31 & t30;
-    let t33 = t32 ^ t24;
-    let t34 = t23 ^ t33;
-    let t35 = t27 ^ t33;
-    let t36 = t24 & t35;
-    let t37 = t36 ^ t34;
-    let t38 = t27 ^ t36;
-    let t39 = t29 & t38;
-    let t40 = t25 ^ t39;
+    let t29 = (t25 & (t24 ^ t26)) ^ t22;
+    let t33 = (t30 & (t22 ^ t26)) ^ t24;
+    let t37 = (t30 & (t22 & t23)) ^ (t30 ^ t26);
+    let t40 = (t25 & (t21 & t24)) ^ (t25 ^ t26);
 
     // Back up to GF(256).
     let t41 = t40 ^ t37;
