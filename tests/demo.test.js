@@ -38,6 +38,17 @@ function verdict(page) {
   return page.locator('#verdict:not([data-state="running"], [data-state="idle"])').innerText();
 }
 
+/** In the page, presses Cancel once a run is under way. A click from here could come too late. */
+function cancelOnProgress() {
+  const [progress, cancel] = ["#progress", "#cancel"].map((id) => document.querySelector(id));
+  const observer = new MutationObserver(() => {
+    if (progress.value === 0) return;
+    observer.disconnect();
+    if (progress.value < 1 && cancel.checkVisibility()) cancel.click();
+  });
+  observer.observe(progress, { attributeFilter: ["value"] });
+}
+
 /** Each minutia of one print in the overlay, in the coordinates in which the reference is drawn. */
 function drawn(page, side) {
   return page.locator(`#overlay .${side} .minutia`).evaluateAll((marks) =>
@@ -102,9 +113,9 @@ for (const engine of ["garbled", "shamir"]) {
   test(`${engine}: a run can be cancelled, and the next one works`, async (t) => {
     const page = await visit(t, REAL);
     for (const choice of [engine, "geometric"]) await page.check(`[value=${choice}]`);
+    await page.evaluate(cancelOnProgress);
     await page.click("#compare");
-    await page.waitForFunction(() => document.querySelector("progress").value > 0);
-    await page.click("#cancel");
+    await page.locator('#verdict:not([data-state="running"])').waitFor();
     assert.match(await page.innerText("#verdict"), /^Cancelled/);
     assert.match(await compareWith(page, "guided"), /^Match/);
   });
