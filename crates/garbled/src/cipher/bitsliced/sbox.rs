@@ -1,4 +1,5 @@
-//! The AES S-box as the circuit of Boyar and Peralta (2010), without its constant.
+//! The AES S-box without its constant: the small circuit of Boyar and Peralta (2010), with the
+//! inverse in GF(16) from their shallow one (2012).
 
 use super::vector::Vector;
 
@@ -58,7 +59,7 @@ pub fn substitute([x7, x6, x5, x4, x3, x2, x1, x0]: [Vector; 8]) -> [Vector; 8] 
     let t23 = t19 ^ y21;
     let t24 = t20 ^ y18;
 
-    // The inverse in GF(16). Every later gate waits for it, so it is their shallow one of 2012.
+    // The inverse in GF(16). Every later gate waits for it, so it is the shallow one.
     let t25 = t21 ^ t22;
     let t26 = t21 & t23;
     let t30 = t23 ^ t24;
